@@ -1,0 +1,41 @@
+"""Settings and fixtures for every test, whether it is a notebook cell or a function in tests/."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent
+
+# The same examples on every run, and no verdict that depends on how busy the machine is.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+# Each core already has a worker. Kernels and subprocesses inherit these.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.suffix == ".ipynb":
+            item.output_timeout = 60  # nbval's 5 s is too short on a busy machine
+
+
+@pytest.fixture(scope="session")
+def data():
+    "The folder of published instances, which are not part of the repository."
+    named = os.environ.get("CAPKC_DATA")
+    folder = Path(named or ROOT.parent / "shared" / "data").resolve()
+    if folder.is_dir():
+        return folder
+    if named:
+        pytest.fail(f"CAPKC_DATA is {named}, which is not a folder")
+    pytest.skip("needs the published instances: set CAPKC_DATA to their folder")
