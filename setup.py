@@ -1,14 +1,32 @@
 """Build capkc from the metadata in settings.ini."""
 
+import shutil
 from configparser import ConfigParser
 from pathlib import Path
 
 from setuptools import find_packages, setup
+from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).parent
 config = ConfigParser(default_section="no defaults")
 config.read(ROOT / "settings.ini", encoding="utf-8")
 settings = config["DEFAULT"]
+
+
+class BuildWithBook(build_py):
+    """Put the notebooks, and the pages that they link to, inside the built package."""
+
+    def run(self) -> None:
+        super().run()
+        if self.editable_mode:  # an editable install reads them from the checkout
+            return
+        book = Path(self.build_lib, settings["lib_name"], "_book")
+        shutil.rmtree(book, ignore_errors=True)  # left by an earlier build
+        for folder, *unwanted in ["nbs"], ["docs", "site"]:
+            ignore = shutil.ignore_patterns(".*", "__pycache__", *unwanted)
+            shutil.copytree(ROOT / folder, book / folder, ignore=ignore)
+        shutil.copy(ROOT / "README.md", book)
+
 
 setup(
     version=settings["version"],
@@ -24,4 +42,5 @@ setup(
     entry_points={"console_scripts": settings["console_scripts"].split()},
     packages=find_packages(include=[settings["lib_name"], f"{settings['lib_name']}.*"]),
     package_data={settings["lib_name"]: ["py.typed"]},
+    cmdclass={"build_py": BuildWithBook},
 )

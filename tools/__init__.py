@@ -1,0 +1,25 @@
+"""The programs behind the Makefile's targets. They are not installed with the package."""
+
+import re
+import subprocess
+import sysconfig
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def notebooks(folder: Path) -> list[Path]:
+    """The notebooks under `folder`, without JupyterLab's checkpoints."""
+    found = folder.rglob("*.ipynb")
+    return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
+
+
+def nbdev(command: str, *arguments: str, root: Path = ROOT) -> None:
+    """Run one of nbdev's commands from this Python's environment, which need not be active."""
+    program = Path(sysconfig.get_path("scripts"), f"nbdev-{command}")
+    subprocess.run([program, *arguments], cwd=root, check=True)
+
+
+def slug(heading: str) -> str:
+    """GitHub's anchor for a heading of a Markdown page. The site uses it for notebooks too."""
+    return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
