@@ -1,8 +1,8 @@
-# Each target installs what it needs into $(VENV), and nothing else.
+# Each target installs what it needs into $(VENV).
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-MATHJAX := $(VENV)/node_modules/mathjax/es5/tex-svg-full.js
+MATHJAX := build/node_modules/mathjax/es5/tex-svg-full.js
 PACKAGING := settings.ini setup.py pyproject.toml
 
 .PHONY: help demo lab test site bench lint export refresh mathjax
@@ -45,7 +45,7 @@ refresh: export ## run the notebooks in place and clean them; NBS picks some
 # With its own MathJax the site needs no network. Without npm it loads MathJax from the web.
 mathjax:
 	@if [ ! -f $(MATHJAX) ] && command -v npm >/dev/null; then \
-	    npm install --prefix $(VENV) --no-save --no-audit --no-fund --ignore-scripts mathjax@3.2.2 \
+	    npm install --prefix build --no-save --no-audit --no-fund --ignore-scripts mathjax@3.2.2 \
 	    || echo "No local MathJax: the site will load it from the web."; \
 	fi
 

@@ -3,19 +3,18 @@
 # %% auto #0
 __all__ = ['book_folder']
 
-# %% ../../nbs/model/resources.ipynb #aafe222b
+# %% ../../nbs/model/resources.ipynb #79feb282
 from pathlib import Path
 
-import capkc
-from .errors import CapkcError
+from . import errors
 
 # %% ../../nbs/model/resources.ipynb #41d4abf6
 def book_folder() -> Path:
     "The `nbs` folder that came with this installation, answers included. Only read from it."
-    package = Path(capkc.__file__).resolve().parent
+    package = Path(errors.__file__).resolve().parents[1]
     for folder in package / "_book" / "nbs", package.parent / "nbs":
         if (folder / "model" / "resources.ipynb").is_file():
             return folder
-    raise CapkcError(
+    raise errors.CapkcError(
         f"the notebooks are missing from {package}: install capkc again, from a clone or a wheel"
     )
