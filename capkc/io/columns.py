@@ -143,6 +143,8 @@ def _header_row(sheet: Sheet) -> int:
             break
     for i, (row, below) in enumerate(zip(top, [*top[1:], []], strict=True)):
         short = len(row) == width - 1 and any(map(is_number, below)) and _extent(below) == width
+        if not all(row[1:width]) and all(below[1:width]) and not any(map(is_number, below)):
+            continue  # headings for groups of columns
         if (_extent(row) >= width or short) and (
             sum(map(bool, row)) > 1 or (width <= 2 and not short)
         ):

@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['read_bytes', 'decode']
 
-# %% ../../nbs/io/decoding.ipynb #4fa09916
+# %% ../../nbs/io/decoding.ipynb #3f0bbf22
 import codecs
 import gzip
 import re
 import unicodedata
 import zlib
 from io import BytesIO
+from itertools import islice
 from pathlib import Path
 
 from .limits import LIMITS, check_size
@@ -54,6 +55,9 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 # %% ../../nbs/io/decoding.ipynb #13ec78f3
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
+
 def _decoded(data: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
     known = encoding or _marked_encoding(data)
     try:
@@ -68,13 +72,20 @@ def _decoded(data: bytes, source: str, encoding: str | None) -> tuple[str, list[
             raise InvalidInput(
                 f"{source}, line {line} is not valid {known}: give the right --encoding"
             ) from None
-    text = data.decode("cp1252", errors="replace")
-    first = next(at for at, byte in enumerate(data) if byte > 127)
-    sample = re.findall(r"[A-Za-z]*[^\x00-\x7f]\w*", text[max(0, first - 15) : first + 15])[0]
-    return text, [
-        f"The text is not UTF-8, so it was read as Windows-1252. If {sample!r} looks wrong, give "
-        "--encoding."
-    ]
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    strays = list(islice(re.finditer("[\udc80-\udcff]", mixed), 10_000))
+    if len(re.findall("[\x80-\ud7ff]", mixed)) >= len(strays):
+        text, how = mixed.translate(_STRAYS), "Some letters are not UTF-8, so they were"
+    else:
+        text, how = data.decode("cp1252", errors="replace"), "The text is not UTF-8, so it was"
+    first = (
+        strays[0].start() if len(text) == len(mixed) else len(mixed[: strays[0].start()].encode())
+    )
+    sample = (
+        re.findall(r"\w*$", text[max(0, first - 15) : first])[0]
+        + re.findall(r"^.\w*", text[first : first + 15])[0]
+    )
+    return text, [f"{how} read as Windows-1252. If {sample!r} looks wrong, give --encoding."]
 
 # %% ../../nbs/io/decoding.ipynb #e4e97513
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -93,6 +104,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         text = unicodedata.normalize(
             "NFC", re.sub("[\ufeff\u200b\u200e\u200f\u202a-\u202e]", "", text)
         )
+    if text.startswith("`" * 3):  # copied with its Markdown fence
+        text = re.sub(r"(?m)^`{3}\w*$", "", text)
     if not text or text.isspace():
         raise InvalidInput(f"{source} is empty")
     return text, notes

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['GAPS', 'distances_in', 'table_instance', 'with_notes']
 
-# %% ../../nbs/io/distance_tables.ipynb #5bda8efd
+# %% ../../nbs/io/distance_tables.ipynb #97b69e09
 import dataclasses
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ import pandas as pd
 
 from .columns import words
 from .numbers import fault, numbers
-from .options import quoted
+from .options import listed, quoted
 from .tables import Sheet
 from ..model.checks import Floats
 from ..model.distances import check_matrix_fits
@@ -70,6 +70,10 @@ def table_instance(
         sheet.notes.append(
             f"No distance is given for {counted(gaps, 'pair')} of {d.size:,}, such as "
             f"{quoted(clients[v])} and {quoted(sites[u])}. Such a pair cannot be served.{hint}"
+        )
+    if alone := [quoted(clients[v]) for v in np.flatnonzero(np.isinf(d).all(axis=1))]:
+        sheet.notes.append(
+            f"With no distance to any site, and so bound to be among the outliers: {listed(alone)}."
         )
     return Instance.from_matrix(d, client_names=clients, facility_names=sites, k=0, capacity=room)
 

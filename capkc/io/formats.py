@@ -37,7 +37,7 @@ def _numeric_format(rows: list[list[float]]) -> str:
 def text_format(text: str, options: Options) -> str:
     "One of `geojson`, `tsplib`, `list`, `pmed` and `table`."
     start = text[:20_000]
-    if re.match(r"\s*(\{|\[\s*[\[{])", start):
+    if re.match(r"\s*(\{|\[\s*[\[{])", start) or '"FeatureCollection"' in start:
         return "geojson"
     if re.search(r"(?im)^\s*(EDGE_WEIGHT_TYPE\s*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", start):
         return "tsplib"

@@ -16,17 +16,32 @@ from ..model.errors import InvalidInput
 
 # %% ../../nbs/io/layout.ipynb #58f6e30a
 def _looks_long(sheet: Sheet) -> bool:
-    header, first = sheet.header, [row[0] for row in sheet.rows[:5000]]
-    sides = sum(bool(matches(header, role)) for role in ("client", "facility", "from", "to"))
-    worded = sum(
-        bool(cell) and not is_number(cell) and cell.casefold() not in GAPS for cell in sheet.rows[0]
-    )
-    repeats = len(set(first)) < len(first)
-    if matches(header, "distance") and sum(map(bool, header)) >= 3:
-        return (sides >= 2 and bool(matches(header[1:], "distance"))) or worded >= 2 or repeats
-    return (
-        worded >= 2 and repeats and bool(matches(header, "client") and matches(header, "facility"))
-    )
+    header, top = sheet.header, [row for row in sheet.rows[:5000] if len(row) >= 3]
+    sides = {j for role in ("client", "facility", "from", "to") for j in matches(header, role)}
+    lengths = [
+        j
+        for j in matches(header, "distance")
+        if any(is_number(cell) for row in top[:50] for cell in row[j : j + 1])
+    ]
+    if len(matches(header, "lat") or matches(header, "x")) == 1 and axes_named(header, sheet):
+        # Points may have columns for a depot and a distance too, but list each client once.
+        return (
+            bool(lengths)
+            and len(sides) > 1
+            and all(len({tuple(row[j : j + 1]) for row in top}) <= len(top) / 2 for j in sides)
+        )
+    worded = sum(not is_number(cell) and cell.casefold() not in GAPS for cell in sheet.rows[0])
+    repeats = len({row[0] for row in top}) < len(top)
+    if lengths == [0]:  # or is it the corner of a wide table?
+        return worded > 0 or len(sides) > 1
+    if lengths:
+        return (
+            bool(matches(header, "distance", loosely=False))
+            or len(sides) > 1
+            or worded > 1
+            or repeats
+        )
+    return len(sides) > 1 and (worded > 1 or repeats)
 
 
 def _looks_wide(sheet: Sheet) -> bool:
@@ -49,11 +64,13 @@ def _looks_wide(sheet: Sheet) -> bool:
         and not matches([corner], "label")
         and not matches([corner], "name")
     )
-    named = any(matches([corner], role) for role in ("client", "facility", "from", "distance"))
+    named = any(
+        matches([corner], role) for role in ("client", "facility", "from", "distance")
+    ) or bool(matches(heads[-1:], "client", loosely=False))
     body = [
         cell for row in sheet.rows[:20] for cell in row[start + 1 :] if cell.casefold() not in GAPS
     ]
-    numeric = sum(map(is_number, body)) > 0.75 * len(body)
+    numeric = sum(map(is_number, body)) >= 0.5 * len(body)
     return numeric and (not corner or named or (not data and (numbered(heads) or len(heads) > 4)))
 
 
@@ -70,11 +87,7 @@ def layout(sheet: Sheet) -> str:
         and len(set(labels) - set(sheet.header)) <= len(labels) // 4
     ):
         return "wide"
-    if (
-        not placed
-        and len(matches(sheet.header, "lat") or matches(sheet.header, "x")) != 1
-        and _looks_long(sheet)
-    ):
+    if not placed and _looks_long(sheet):
         return "long"
     if placed or axes_named(sheet.header, sheet):
         return "points"

@@ -28,17 +28,23 @@ def _form(mark: str, other: str) -> str:
 
 
 _FORMS = {"point": re.compile(_form(".", ",")), "comma": re.compile(_form(",", "."))}
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PLAIN = {
     "point": str.maketrans("−–", "--", "," + _SPACES),
     "comma": str.maketrans("−–,", "--.", "." + _SPACES),
 }
 
 
+def _typed(cell: str) -> str:
+    "Without full-width forms, and without a spreadsheet's apostrophe for 'keep this as text'."
+    return (cell if cell.isascii() else cell.translate(_NARROW)).removeprefix("'")
+
+
 def number(cell: str, decimal: str = "point") -> float:
     "The value of a cell, or NaN."
     if isinstance(cell, Number):
         return cell.value
-    cell = cell.removeprefix("'")  # a spreadsheet's sign for "keep this as text"
+    cell = _typed(cell)
     return float(cell.translate(_PLAIN[decimal])) if _FORMS[decimal].fullmatch(cell) else math.nan
 
 
@@ -49,7 +55,10 @@ def is_number(cell: str) -> bool:
 # %% ../../nbs/io/numbers.ipynb #8b0968ea
 def _cell_like(sheet: Sheet, columns: Sequence[int], text: str) -> str:
     i, j = next(
-        (i, j) for i, row in enumerate(sheet.rows) for j in columns if text in row[j].split("\n")
+        (i, j)
+        for i, row in enumerate(sheet.rows)
+        for j in columns
+        if text in map(_typed, row[j].split("\n"))
     )
     return f"{sheet.at(i, j)} has {quoted(text)}"
 
@@ -114,6 +123,7 @@ def _column(cells: list[str], decimal: str) -> Floats:
 def numbers(sheet: Sheet, columns: Sequence[int], counts: bool = False) -> Floats:
     "The values in some columns that share a decimal mark, with NaN for what is no number."
     text = "\n".join(row[j] for row in sheet.rows for j in columns if type(row[j]) is str)
+    text = _typed(text).replace("\n'", "\n")
     decimal = _decimal_mark(sheet, columns, text, counts)
     return np.column_stack([_column(sheet.column(j), decimal) for j in columns])
 
@@ -135,7 +145,7 @@ def degrees(cell: str, letters: str) -> float:
     "A latitude (`letters` is `NS`) or a longitude (`EW`) in degrees, or NaN."
     if isinstance(cell, Number):
         return cell.value
-    text = cell.removeprefix("'").replace(",", ".").replace("−", "-").replace("–", "-").upper()
+    text = _typed(cell).replace(",", ".").replace("−", "-").replace("–", "-").upper()
     with suppress(ValueError):
         return math.nan if "_" in text else float(text)
     if not (found := _ANGLE.fullmatch(text)):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['read_wide', 'numbered']
 
-# %% ../../nbs/io/wide.ipynb #5b8e840c
+# %% ../../nbs/io/wide.ipynb #df523d5e
 import dataclasses
 import re
 
@@ -20,8 +20,8 @@ from capkc.io.columns import (
     square_up,
     words,
 )
-from .distance_tables import distances_in, table_instance, with_notes
-from .numbers import fault
+from .distance_tables import GAPS, distances_in, table_instance, with_notes
+from .numbers import fault, is_number
 from .options import listed, quoted
 from .points import capacities, capacity_column
 from .tables import Sheet
@@ -48,6 +48,8 @@ def _label_column(sheet: Sheet) -> tuple[int, bool]:
     if (j := None if sheet.options.two_files else chosen(sheet, "facility_column")) is not None:
         return j, True
     j = filled_columns(sheet)[0]
+    if any(map(is_number, sheet.column(j))) and not matches([sheet.header[j]], "facility"):
+        j = next(iter(matches(sheet.header, "client", loosely=False)), j)
     corner = [re.split(r"[\\/]", sheet.header[j])[0]]
     return j, bool(matches(corner, "facility") and not matches(corner, "client"))
 
@@ -113,17 +115,25 @@ def _capacity_row(sheet: Sheet, label: int, columns: list[int]) -> dict[str, flo
     )
 
 
-def _site_columns(sheet: Sheet, besides: list[int | None]) -> list[int]:
+def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
     def other(j: int) -> bool:
         heading = [sheet.header[j]]
         known = any(
             matches(heading, role, loosely=False) for role in ("demand", "capacity", "name")
         )
         total = is_total(heading[0]) and len(words(heading[0])) <= 2 and j == filled[-1]
-        return (known or total) and heading[0] not in labels
+        cells = {row[j].casefold() for row in sheet.rows[:200]} - GAPS
+        worded = bool(cells) and not any(
+            is_number(cell) or cell[0] in "=#0123456789" for cell in cells
+        )
+        return (known or total or worded) and heading[0] not in labels
 
-    filled, labels = filled_columns(sheet), set(sheet.column(besides[0] or 0))
-    columns = [j for j in filled if j > (besides[0] or 0) and j not in besides and not other(j)]
+    filled, labels = filled_columns(sheet), set(sheet.column(label))
+    columns = [
+        j
+        for j in filled
+        if (j > label or label == filled[-1]) and j not in (label, beside) and not other(j)
+    ]
     if not columns:
         raise InvalidInput(
             f"{sheet.source} has no column of distances: its columns are {headings(sheet)}"
@@ -138,7 +148,7 @@ def read_wide(sheet: Sheet) -> Instance:
     label, turned = _label_column(sheet)
     square = set(sheet.column(label)) <= set(sheet.header)
     beside = capacity_column(sheet, [label]) if turned or square else None
-    columns = _site_columns(sheet, [label, beside])
+    columns = _site_columns(sheet, label, beside)
     room = None if turned or beside is not None else _capacity_row(sheet, label, columns)
     if not square:
         drop_totals(sheet, columns)

@@ -95,7 +95,7 @@ def caption(ax: Axes, solution: Solution, signs: list[Line2D]) -> None:
     ax.tick_params(labelsize=9)
 
 # %% ../../nbs/view/captions.ipynb #da7210be
-_AROUND = [(0, 1), (0, -1), (1, 0), (-1, 0)]
+_AROUND: list[tuple[float, float]] = [(0, 1), (0, -1), (1, 0), (-1, 0)]
 _AROUND += [(dx, dy) for dx in (0.85, -0.85) for dy in (1, -1)]
 
 

@@ -136,7 +136,8 @@ def _draw(
         )
     small = float(np.clip(6000 / max(len(closed), 1), 1, 22))
     ax.scatter(
-        *sites[closed].T,
+        sites[closed, 0],
+        sites[closed, 1],
         s=small,
         c="white",
         marker=FACILITY,
@@ -145,7 +146,8 @@ def _draw(
         zorder=2,
     )
     ax.scatter(
-        *clients[served].T,
+        clients[served, 0],
+        clients[served, 1],
         s=size,
         c=colours[phi[served]],
         marker=CLIENT,
@@ -155,7 +157,8 @@ def _draw(
     )
     cross = 36 if len(left) <= 30 else max(1.6 * size, 1.5)
     ax.scatter(
-        *clients[left].T,
+        clients[left, 0],
+        clients[left, 1],
         s=cross,
         c=GREY,
         marker=OUTLIER,
@@ -165,7 +168,8 @@ def _draw(
     )
     big = float(np.clip(2500 / max(len(opened), 1), 6, 70))
     ax.scatter(
-        *sites[opened].T,
+        sites[opened, 0],
+        sites[opened, 1],
         s=big,
         c=colours[opened],
         marker=FACILITY,
