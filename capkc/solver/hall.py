@@ -33,7 +33,7 @@ class Threshold:
 
     def __init__(self, near: Bools, L: Ints, k: int, p: int, soft: bool = False) -> None:
         self.near, self.k, self.p, self.soft = near & (L > 0), k, p, soft
-        self.n, self.m = near.shape
+        self.n, self.m = int(near.shape[0]), int(near.shape[1])
         self.everyone: Clients = (1 << self.n) - 1
         padded = np.zeros((self.m, 64 * (self.n // 64 + 1)), dtype=bool)
         padded[:, : self.n] = self.near.T
