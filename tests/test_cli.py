@@ -1,0 +1,183 @@
+"""The command line: what it prints, what it writes, and what it leaves alone."""
+
+import csv
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from openpyxl import load_workbook
+
+import capkc
+from capkc.cli import main
+from capkc.io.read import read
+
+ROOT = Path(__file__).parent.parent
+NAMES = ["=1+1", "007", "[red]$a^$ <b>", "Tromsø\x1b[2J"]
+TOWNS = "name,lat,lon\n{},60,10\n{},60,11\n{},60,12\n{},70,19\n".format(*NAMES)
+SOLVE = "solve towns.csv -k 1 --outliers 25%"
+
+
+@pytest.fixture(autouse=True)
+def towns(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("towns.csv").write_text(TOWNS, encoding="utf-8")
+
+
+def run(command, status=0):
+    result = CliRunner().invoke(main, command, catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def test_summary():
+    text = run(SOLVE).stdout
+    for part in ["'lat'", "great-circle kilometres", "one client", "55.597 km", "proven optimal"]:
+        assert part in text
+    assert re.search(r"007 +3 +55.6", text) and "Tromsø" in text and "\x1b" not in text
+
+
+def test_json_is_alone_on_standard_output():
+    result = run(f"{SOLVE} --json --out plan.csv --plot map.svg")
+    radius = pytest.approx(55.597, abs=1e-3)
+    assert json.loads(result.stdout) == {
+        "radius": radius,
+        "lower_bound": radius,
+        "optimal": True,
+        "guarantee": 23,
+        "facilities": ["007"],
+        "assignment": [
+            {"client": NAMES[0], "facility": "007", "distance": radius},
+            {"client": NAMES[1], "facility": "007", "distance": 0},
+            {"client": NAMES[2], "facility": "007", "distance": radius},
+            {"client": NAMES[3], "facility": None, "distance": None},
+        ],
+    }
+    assert "column 'lat'" in result.stderr and "<svg" in Path("map.svg").read_text("utf-8")
+
+
+def test_soft_capacities_repeat_a_site():
+    Path("one.csv").write_text("name,lat,lon\nHub,60,11\n")
+    command = "solve towns.csv --facilities one.csv -k 2 --capacity 2 --soft"
+    assert json.loads(run(f"{command} --json").stdout)["facilities"] == ["Hub", "Hub"]
+    assert re.search(r"Hub +4 +4 +2 ", run(command).stdout)
+
+
+def test_files_keep_names_as_text():
+    for name in ("plan.csv", "plan.XLSX", "plan.geojson"):
+        run(f"{SOLVE} --out {name}")
+    rows = list(csv.reader(Path("plan.csv").read_text("utf-8-sig").splitlines()))
+    assert [row[0] for row in rows] == ["client", "'=1+1", *NAMES[1:]] and rows[-1][1:] == ["", ""]
+    book = load_workbook("plan.XLSX")
+    assert [(c.value, c.data_type) for c in book["Assignment"]["A"][1:4]] == [(n, "s") for n in NAMES[:3]]
+    assert [cell.value for cell in book["Sites"][2][:2]] == ["007", 3]
+    features = json.loads(Path("plan.geojson").read_text())["features"]
+    assert [f["properties"]["name"] for f in features] == [*NAMES, "007"]
+    assert features[3]["geometry"]["coordinates"] == [19, 70]
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("solve towns.csv -k 1 --capacity 2", 1, "allow 2 outliers"),
+        ("solve towns.csv", 2, "-k"),
+        ("solve towns.csv -k -1", 2, "k is -1"),
+        ("solve towns.csv -k 1 -p 9", 2, "only 4 clients"),
+        ("solve towns.csv -k 1 -p 2 --outliers 1", 2, "not both"),
+        ("solve towns.csv -k 1 --time-limit nan", 2, "seconds"),
+        ("solve towns.csv -k 1 --metric taxi", 2, "haversine"),
+        ("solve nowhere.csv -k 1", 2, "nowhere.csv cannot be read"),
+        ("solve . -k 1", 2, "folder"),
+    ],
+)
+def test_failure_leaves_files_as_they_were(command, status, message):
+    Path("plan.csv").write_text("old")
+    result = run(f"{command} --json --out plan.csv --plot map.png", status)
+    assert message in result.stderr and not result.stdout
+    assert Path("plan.csv").read_text() == "old"
+    assert sorted(os.listdir()) == ["plan.csv", "towns.csv"]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"{SOLVE} --out ./towns.csv", "input file"),
+        (f"{SOLVE} --out link.csv", "input file"),
+        (f"{SOLVE} --facilities roads.csv --out roads.csv", "input file"),
+        (f"{SOLVE} --out missing/plan.csv", "no folder"),
+        (f"{SOLVE} --out plan.doc", ".xlsx"),
+        (f"{SOLVE} --plot map", ".png"),
+        ("solve roads.csv -k 1 --out plan.geojson", "needs places"),
+        ("demo --sample towns.csv", "is kept"),
+    ],
+)
+def test_outputs_are_checked_before_the_search(command, message, monkeypatch):
+    monkeypatch.delattr(capkc, "solve")
+    os.link("towns.csv", "link.csv")
+    Path("roads.csv").write_text("client,S1\na,1\n")
+    assert message in run(command, 2).stderr
+    assert Path("towns.csv").read_text("utf-8") == TOWNS
+
+
+def test_a_full_disk_loses_neither_the_old_file_nor_the_answer(monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    Path("plan.csv").write_text("old")
+    monkeypatch.setattr(Path, "replace", full)
+    result = run(f"{SOLVE} --out plan.csv", 2)
+    assert "No space" in result.stderr and "55.597 km" in result.stdout
+    assert Path("plan.csv").read_text() == "old" and len(os.listdir()) == 2
+
+
+@pytest.mark.parametrize("found", [True, False])
+def test_ctrl_c(found, monkeypatch):
+    def interrupted(I, **_):
+        raise capkc.Interrupted(capkc.Solution.of(I, [0], [0, 0, 0, -1], 50) if found else None)
+
+    monkeypatch.setattr(capkc, "solve", interrupted)
+    result = run(f"{SOLVE} --out plan.csv", 0 if found else 130)
+    assert "Interrupted" in result.stderr
+    assert ("122.4%" in result.stdout) == Path("plan.csv").exists() == found
+
+
+def test_the_demo_and_its_sample_give_the_same_answer():
+    text = run("demo --sample airports.csv").stdout
+    assert "768.794 km" in text and "Honolulu HNL" in text and "made up" in text
+    assert Path("capkc-demo.png").read_bytes().startswith(b"\x89PNG")
+    answer = json.loads(run("solve airports.csv -k 8 --outliers 8 --method exact --json").stdout)
+    assert answer["radius"] == pytest.approx(768.794, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "passed"),
+    [("", ("capkc-book", ())), ("--no-browser", ("capkc-book", ("--no-browser",))), ("b --port=9", ("b", ("--port=9",)))],
+)
+def test_lab_passes_options_on(arguments, passed, monkeypatch):
+    calls = []
+    monkeypatch.setattr("capkc.reading.open_book", lambda at, more: calls.append((str(at), more)))
+    run(f"lab {arguments}")
+    assert calls == [passed]
+
+
+def test_python_m_in_a_terminal_that_has_only_ascii():
+    env = os.environ | {"PYTHONIOENCODING": "ascii", "PYTHONPATH": str(Path(capkc.__file__).parents[1])}
+    command = [sys.executable, "-m", "capkc", *SOLVE.split()]
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+    assert r"Troms\xf8" in done.stdout and not done.stderr
+
+
+def test_flags_reference_and_read_agree():
+    options = [option for command in main.commands.values() for option in command.params]
+    flags = {name for option in options for name in option.opts if name.startswith("--")}
+    page = (ROOT / "docs/reference.md").read_text("utf-8")
+    assert set(re.findall(r"--[a-z][a-z-]*", page)) - {"--help", "--version", "--no-browser"} == flags
+    for module in (ROOT / "capkc/io").glob("*.py"):
+        assert set(re.findall(r"--[a-z][a-z-]+", module.read_text("utf-8"))) <= flags, module
+    search = {"file", "facilities", "method", "time_limit", "seed", "as_object", "out", "plot"}
+    for name in {option.name for option in main.commands["solve"].params} - search:
+        assert f"`{name}`" in read.__doc__

@@ -1,0 +1,60 @@
+"""Every kind of solution can be drawn, and the drawing shows what the solution says."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+
+from capkc import Instance, solve
+from capkc.view.maps import solution_picture
+
+NAMES = ["$a^$", r"$\nothing$", "a\nb" * 40]
+rng = np.random.default_rng(0)
+road = nx.path_graph(NAMES)
+nx.set_node_attributes(road, dict(zip(NAMES, [(0, 0), (1, 0), (1, 1)], strict=True)), "pos")
+
+INSTANCES = {
+    "one point": Instance.from_points([[5, 5]], k=1),
+    "a line": Instance.from_points([[0], [1], [9]], client_names=NAMES, k=1, outliers=1),
+    "five dimensions": Instance.from_points(rng.random((9, 5)), k=2),
+    "nothing open": Instance.from_points([[0, 0], [1, 1]], k=0, p=0),
+    "soft": Instance.from_points(rng.random((4, 2)), [[0, 0]], k=2, capacity=2, soft=True),
+    "poles": Instance.from_points([[90, 0], [89, 170], [-90, 0]], metric="haversine", k=2),
+    "table": Instance.from_matrix([[1, 2, 3], [np.inf] * 3], facility_names=NAMES, k=3, p=1),
+    "table, nothing open": Instance.from_matrix([[1]], k=0, p=0),
+    "table, many sites": Instance.from_matrix(rng.random((50, 50)), k=45),
+    "graph with positions": Instance.from_graph(road, k=1),
+    "graph in pieces": Instance.from_graph(nx.MultiDiGraph([(0, 1), (0, 1), (2, "x")]), k=2),
+    "one node": Instance.from_graph(nx.empty_graph(1), k=1),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", INSTANCES)
+def test_every_served_client_is_drawn(name):
+    I = INSTANCES[name]
+    picture = solution_picture(solve(I))
+    picture.canvas.draw()
+    (ax,) = picture.axes
+    dots = [c.get_offsets() for c in ax.collections if isinstance(c, PathCollection)]
+    assert I.p in map(len, dots) and ax.get_legend() and "within" in ax.get_title()
+    for at in dots:
+        assert ax.bbox.padded(1).count_contains(ax.transData.transform(at)) == len(at)
+
+
+def test_a_kilometre_is_as_long_east_as_north():
+    places = [[60, 179.95], [60, -179.85], [60.1, 179.95]]
+    ax = Figure().subplots()
+    assert solve(Instance.from_points(places, metric="haversine", k=1)).plot(ax) is ax
+    ax.figure.draw_without_rendering()
+    corner, east, north = ax.transData.transform([[179.95, 60], [180.15, 60], [179.95, 60.1]])
+    assert east[0] - corner[0] == pytest.approx(north[1] - corner[1], rel=0.01)
+    assert np.ptp(ax.get_xlim()) < 1
+
+
+def test_no_line_goes_the_long_way_round_the_world():
+    places = [[0, lon] for lon in range(-175, 180, 10)]
+    solution = solve(Instance.from_points(places, [[0, 170], [0, -10]], metric="haversine", k=2))
+    lines = [c for c in solution_picture(solution).axes[0].collections if type(c) is LineCollection]
+    assert max(np.ptp(ends[:, 0]) for c in lines for ends in c.get_segments()) < 91
