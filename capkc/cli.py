@@ -128,7 +128,6 @@ def _run(
 # %% ../nbs/cli.ipynb #00b0293e
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 _FILE = click.Path(path_type=Path, readable=False)
-_COUNT = click.IntRange(min=0)
 
 
 def _together(*options: _Decorator) -> _Decorator:
@@ -150,12 +149,12 @@ _search_and_output = _together(
     ),
     click.option(
         "--time-limit",
-        type=click.FloatRange(min=0),
+        type=float,
         metavar="SECONDS",
         help="Default: 10 for auto, and none for the others.",
     ),
     click.option(
-        "--seed", type=_COUNT, default=0, metavar="N", help="Seed of the search. Default: 0."
+        "--seed", type=int, default=0, metavar="N", help="Seed of the search. Default: 0."
     ),
     click.option(
         "--json", "as_object", is_flag=True, help="Print one JSON object in place of the summary."
@@ -229,10 +228,7 @@ _reading = _together(
 @main.command("solve", short_help="Solve a file of points or distances.")
 @click.argument("file", type=_FILE)
 @click.option(
-    "-k",
-    type=_COUNT,
-    metavar="K",
-    help="How many sites to open. An OR-Library graph brings its own.",
+    "-k", type=int, metavar="K", help="How many sites to open. An OR-Library graph brings its own."
 )
 @click.option(
     "--facilities",
@@ -241,7 +237,7 @@ _reading = _together(
     help="Candidate sites. Default: every client's place.",
 )
 @click.option(
-    "-p", "--serve", "p", type=_COUNT, metavar="P", help="How many clients to serve. Default: all."
+    "-p", "--serve", "p", type=int, metavar="P", help="How many clients to serve. Default: all."
 )
 @click.option(
     "--outliers", metavar="COUNT|SHARE%", help="How many clients to leave out, such as 12 or 5%."

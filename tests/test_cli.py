@@ -73,7 +73,9 @@ def test_files_keep_names_as_text():
     rows = list(csv.reader(Path("plan.csv").read_text("utf-8-sig").splitlines()))
     assert [row[0] for row in rows] == ["client", "'=1+1", *NAMES[1:]] and rows[-1][1:] == ["", ""]
     book = load_workbook("plan.XLSX")
-    assert [(c.value, c.data_type) for c in book["Assignment"]["A"][1:4]] == [(n, "s") for n in NAMES[:3]]
+    assert [(c.value, c.data_type) for c in book["Assignment"]["A"][1:4]] == [
+        (n, "s") for n in NAMES[:3]
+    ]
     assert [cell.value for cell in book["Sites"][2][:2]] == ["007", 3]
     features = json.loads(Path("plan.geojson").read_text())["features"]
     assert [f["properties"]["name"] for f in features] == [*NAMES, "007"]
@@ -155,7 +157,11 @@ def test_the_demo_and_its_sample_give_the_same_answer():
 
 @pytest.mark.parametrize(
     ("arguments", "passed"),
-    [("", ("capkc-book", ())), ("--no-browser", ("capkc-book", ("--no-browser",))), ("b --port=9", ("b", ("--port=9",)))],
+    [
+        ("", ("capkc-book", ())),
+        ("--no-browser", ("capkc-book", ("--no-browser",))),
+        ("b --port=9", ("b", ("--port=9",))),
+    ],
 )
 def test_lab_passes_options_on(arguments, passed, monkeypatch):
     calls = []
@@ -165,7 +171,10 @@ def test_lab_passes_options_on(arguments, passed, monkeypatch):
 
 
 def test_python_m_in_a_terminal_that_has_only_ascii():
-    env = os.environ | {"PYTHONIOENCODING": "ascii", "PYTHONPATH": str(Path(capkc.__file__).parents[1])}
+    env = os.environ | {
+        "PYTHONIOENCODING": "ascii",
+        "PYTHONPATH": str(Path(capkc.__file__).parents[1]),
+    }
     command = [sys.executable, "-m", "capkc", *SOLVE.split()]
     done = subprocess.run(command, env=env, capture_output=True, text=True, check=True)
     assert r"Troms\xf8" in done.stdout and not done.stderr
@@ -175,7 +184,9 @@ def test_flags_reference_and_read_agree():
     options = [option for command in main.commands.values() for option in command.params]
     flags = {name for option in options for name in option.opts if name.startswith("--")}
     page = (ROOT / "docs/reference.md").read_text("utf-8")
-    assert set(re.findall(r"--[a-z][a-z-]*", page)) - {"--help", "--version", "--no-browser"} == flags
+    assert (
+        set(re.findall(r"--[a-z][a-z-]*", page)) - {"--help", "--version", "--no-browser"} == flags
+    )
     for module in (ROOT / "capkc/io").glob("*.py"):
         assert set(re.findall(r"--[a-z][a-z-]+", module.read_text("utf-8"))) <= flags, module
     search = {"file", "facilities", "method", "time_limit", "seed", "as_object", "out", "plot"}

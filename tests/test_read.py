@@ -19,7 +19,9 @@ from capkc.io.read import read
 
 INF = np.inf
 FLAGS = {name for option in main.commands["solve"].params for name in option.opts}
-TOWNS = "name,lat,lon,capacity\nZürich,47.377,8.542,3\nGenève,46.204,6.143,2\nLugano,46.004,8.951,1\n"
+TOWNS = (
+    "name,lat,lon,capacity\nZürich,47.377,8.542,3\nGenève,46.204,6.143,2\nLugano,46.004,8.951,1\n"
+)
 POINTS = [[47.377, 8.542], [46.204, 6.143], [46.004, 8.951]]
 
 
@@ -116,7 +118,9 @@ def test_points_as_people_save_them(how):
 def test_workbook_with_a_cover_a_title_and_numbers_as_text():
     rows = [["Towns"], [], [None, "name", "lat", "lon", "capacity"]]
     rows += [[None, "Zürich", *POINTS[0], 3], [None, "Genève", "46,204", "6,143", "2"]]
-    I = load(workbook(Cover=[["Read me"], ["and me"]], Data=[*rows, [None, "Lugano", *POINTS[2], 1]]))
+    I = load(
+        workbook(Cover=[["Read me"], ["and me"]], Data=[*rows, [None, "Lugano", *POINTS[2], 1]])
+    )
     assert_towns(I)
     assert "sheet 'Data'" in said(I) and "'Cover'" in said(I)
 
@@ -135,29 +139,74 @@ def test_a_formula_without_a_result_is_no_gap():
 
 # The file, what its refusal says, the options that settle it, and the coordinates that result.
 DOUBTS = [
-    ("x,y\n1,2\n3,\n", "in.dat, row 3, column 'y' is empty.*--skip-bad-rows", {"skip_bad_rows": True}, [[1, 2]]),
+    (
+        "x,y\n1,2\n3,\n",
+        "in.dat, row 3, column 'y' is empty.*--skip-bad-rows",
+        {"skip_bad_rows": True},
+        [[1, 2]],
+    ),
     ("x,y\n1,2\n\n3,inf\n", "row 4, column 'y': 'inf'", {"skip_bad_rows": True}, [[1, 2]]),
     ("lat,lon\n1,2\n120,3\n", "row 3, column 'lat': '120'", {"skip_bad_rows": True}, [[1, 2]]),
     ("n,x,y\na,1,2\nb,7,3,4\n", "row 3 has 4 cells", {"skip_bad_rows": True}, [[1, 2]]),
-    ("lat,lon\n139,35\n135,34\n", "--lat-column 2 --lon-column 1", {"lat_column": 2, "lon_column": 1}, [[35, 139], [34, 135]]),
+    (
+        "lat,lon\n139,35\n135,34\n",
+        "--lat-column 2 --lon-column 1",
+        {"lat_column": 2, "lon_column": 1},
+        [[35, 139], [34, 135]],
+    ),
     ("lat,lon\n5000,700\n", "--metric euclidean", {"metric": "euclidean"}, [[700, 5000]]),
-    ("lat,latitude,lon\n1,2,3\n", r"row 1: columns 1 \('lat'\) and 2.*--lat-column", {"lat_column": "Latitude"}, [[2, 3]]),
+    (
+        "lat,latitude,lon\n1,2,3\n",
+        r"row 1: columns 1 \('lat'\) and 2.*--lat-column",
+        {"lat_column": "Latitude"},
+        [[2, 3]],
+    ),
     ("x,x,y\n1,2,3\n", "--x-column", {"x_column": "2"}, [[2, 3]]),
     ("x,y,lat,lon\n1,2,3,4\n", "--metric haversine", {"metric": "haversine"}, [[3, 4]]),
-    ("name,Nord,Ost\na,1,2\nb,3,4\n", "--x-column", {"x_column": "Ost", "y_column": "nord"}, [[2, 1], [4, 3]]),
+    (
+        "name,Nord,Ost\na,1,2\nb,3,4\n",
+        "--x-column",
+        {"x_column": "Ost", "y_column": "nord"},
+        [[2, 1], [4, 3]],
+    ),
     ("1.5,2\n3,4\n", "no header.*--x-column", {"x_column": 1, "y_column": 2}, [[1.5, 2], [3, 4]]),
-    ("Oslo,59.9,10.7\nBergen,60.4,5.3\n", "--lat-column", {"lat_column": 2, "lon_column": 3}, [[59.9, 10.7], [60.4, 5.3]]),
+    (
+        "Oslo,59.9,10.7\nBergen,60.4,5.3\n",
+        "--lat-column",
+        {"lat_column": 2, "lon_column": 3},
+        [[59.9, 10.7], [60.4, 5.3]],
+    ),
     ("x;y\n1.234;950\n", "row 2, column 'x'.*--decimal", {"decimal": "comma"}, [[1234, 950]]),
     ('x,y\n"1,234",950\n', "row 2, column 'x'.*--decimal", {"decimal": "point"}, [[1234, 950]]),
     ("x\ty\n1,234\t950\n", "--decimal", {"decimal": "comma"}, [[1.234, 950]]),
-    ("x;y\n1,5;2\n3;4.5\n", "row 3, column 'y'.*row 2, column 'x'", {"decimal": "comma", "skip_bad_rows": True}, [[1.5, 2]]),
+    (
+        "x;y\n1,5;2\n3;4.5\n",
+        "row 3, column 'y'.*row 2, column 'x'",
+        {"decimal": "comma", "skip_bad_rows": True},
+        [[1.5, 2]],
+    ),
     ("x,y,capacity\n1,2,\n", "column 'capacity' is empty", {"capacity": "none"}, [[1, 2]]),
     ("x,y,capacity\n1,2,2.5\n", "'2.5' is no capacity", {"capacity": 4}, [[1, 2]]),
     ("x;y;capacity\n1;2;1,000\n", "--decimal", {"decimal": "point"}, [[1, 2]]),
     ("x:y\n1:2\n", "no pair of coordinates", {"delimiter": ":"}, [[1, 2]]),
-    (geojson(("Point", [1, 2], {}), ("Polygon", [], None)), "feature 2 is a 'Polygon'", {"skip_bad_rows": True}, [[2, 1]]),
-    (geojson(("Point", [35, 139], {})), "--lat-column 1 --lon-column 2", {"lat_column": 1, "lon_column": 2}, [[35, 139]]),
-    (geojson(("Point", [1, 2], {}), crs={"properties": {"name": "EPSG:2056"}}), "EPSG:2056", {"metric": "euclidean"}, [[1, 2]]),
+    (
+        geojson(("Point", [1, 2], {}), ("Polygon", [], None)),
+        "feature 2 is a 'Polygon'",
+        {"skip_bad_rows": True},
+        [[2, 1]],
+    ),
+    (
+        geojson(("Point", [35, 139], {})),
+        "--lat-column 1 --lon-column 2",
+        {"lat_column": 1, "lon_column": 2},
+        [[35, 139]],
+    ),
+    (
+        geojson(("Point", [1, 2], {}), crs={"properties": {"name": "EPSG:2056"}}),
+        "EPSG:2056",
+        {"metric": "euclidean"},
+        [[1, 2]],
+    ),
 ]
 
 
@@ -183,8 +232,16 @@ def test_a_doubt_is_named_and_its_option_settles_it(content, message, options, p
         ("x,y,CAP\n1,2,50\n", [[1, 2]], "not used: 'CAP'"),
         ("n,x,y,z\na,1,2\nb,3,4,5\n", [[1, 2], [3, 4]], "Cells are missing in row 2"),
         ("lat,lon\n0,0\n5,5\n", [[0, 0], [5, 5]], "Check row 2"),
-        ("x,y\n8.542,47.377\n6.143,46.204\n", [[8.542, 47.377], [6.143, 46.204]], "--metric haversine"),
-        (geojson(("Point", [2.6e6, 1.2e6], {}), crs={"properties": {"name": "EPSG:2056"}}), [[2.6e6, 1.2e6]], "not in degrees"),
+        (
+            "x,y\n8.542,47.377\n6.143,46.204\n",
+            [[8.542, 47.377], [6.143, 46.204]],
+            "--metric haversine",
+        ),
+        (
+            geojson(("Point", [2.6e6, 1.2e6], {}), crs={"properties": {"name": "EPSG:2056"}}),
+            [[2.6e6, 1.2e6]],
+            "not in degrees",
+        ),
         ("3\n1 0 0\n2 3 4\n3 5 5\n", [[0, 0], [3, 4], [5, 5]], "'id x y'"),
     ],
 )
@@ -224,17 +281,35 @@ TABLES = {
     "wide": ("tract,S1,S2\n0601.10,1.5,\n0602,3,4\n", {}),
     "wide, empty corner": (";S1;S2\n0601.10;1,5;n/a\n0602;3;4\n", {}),
     "wide, from R": ('"S1" "S2"\n"0601.10" 1.5 NA\n"0602" 3 4\n', {}),
-    "wide, title and extras": ("Roads, 2026\ntract,S1,S2,demand,Remarks\n0601.10,1.5,,9,new\n0602,3,4,9,\n", {}),
+    "wide, title and extras": (
+        "Roads, 2026\ntract,S1,S2,demand,Remarks\n0601.10,1.5,,9,new\n0602,3,4,9,\n",
+        {},
+    ),
     "wide, totals": ("tract,S1,S2,Total\n0601.10,1.5,,1.5\n0602,3,4,7\nTotal,4.5,4,8.5\n", {}),
     "wide, sites down": ("site,0601.10,0602\nS1,1.5,3\nS2,-,4\n", {}),
     "wide, sites down by flag": ("who,0601.10,0602\nS1,1.5,3\nS2,,4\n", {"facility_column": "who"}),
     "long": ("client,facility,distance\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n", {}),
     "long, reordered": ("Cost;Depot;Customer ID\n1,5;S1;0601.10\n3;S1;0602\n4;S2;0602\n", {}),
-    "long, group headings": ("Who,,Values\nclient,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n", {}),
-    "long, origins": ("origin_id,destination_id,total_cost\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n", {}),
-    "long, by flags": ("a,b,c\nS1,0601.10,1.5\nS1,0602,3\nS2,0602,4\n", {"client_column": "b", "facility_column": "a", "distance_column": "c"}),
-    "long, sides by flags": ("a,b,c\nS1,0601.10,1.5\nS1,0602,3\nS2,0602,4\n", {"client_column": "b", "facility_column": "a"}),
-    "long, same pair twice": ("client,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n0602,S2,4.0\n", {}),
+    "long, group headings": (
+        "Who,,Values\nclient,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n",
+        {},
+    ),
+    "long, origins": (
+        "origin_id,destination_id,total_cost\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n",
+        {},
+    ),
+    "long, by flags": (
+        "a,b,c\nS1,0601.10,1.5\nS1,0602,3\nS2,0602,4\n",
+        {"client_column": "b", "facility_column": "a", "distance_column": "c"},
+    ),
+    "long, sides by flags": (
+        "a,b,c\nS1,0601.10,1.5\nS1,0602,3\nS2,0602,4\n",
+        {"client_column": "b", "facility_column": "a"},
+    ),
+    "long, same pair twice": (
+        "client,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n0602,S2,4.0\n",
+        {},
+    ),
     "long, totals": ("client,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\nTotal,,8.5\n", {}),
 }
 
@@ -266,7 +341,8 @@ def test_sides_of_a_long_table_without_telling_headings():
 
 
 @pytest.mark.parametrize(
-    "text", [",A,B,C\nA\nB,5\nC,7,3\n", "from,to,km\nA,B,5\nA,C,7\nB,C,3\n", "0 5 7\n5 0 3\n7 3 0\n"]
+    "text",
+    [",A,B,C\nA\nB,5\nC,7,3\n", "from,to,km\nA,B,5\nA,C,7\nB,C,3\n", "0 5 7\n5 0 3\n7 3 0\n"],
 )
 def test_symmetric(text):
     assert load(text, symmetric=True).distances.matrix.tolist() == [[0, 5, 7], [5, 0, 3], [7, 3, 0]]
@@ -348,7 +424,9 @@ def test_refusals(content, options, message):
     assert message in refusal(content, **options)
 
 
-@pytest.mark.parametrize(("outliers", "p"), [("29%", 71), ("0.5%", 100), ("7", 93), (0.29, 71), ("100%", 0)])
+@pytest.mark.parametrize(
+    ("outliers", "p"), [("29%", 71), ("0.5%", 100), ("7", 93), (0.29, 71), ("100%", 0)]
+)
 def test_outliers(outliers, p):
     assert load("x,y\n" + "1,2\n" * 100, outliers=outliers).p == p
 
@@ -359,8 +437,36 @@ def test_limits(what, limit, monkeypatch):
     assert f"more than {limit} {what}" in refusal(TOWNS)
 
 
-PIECES = ["", "\n", ",", ";", "\t", " ", '"', "0", "-1", "1.234", "1,5", "1e999", "x", "lat", "Total", "capacity", "client", "é", "#", "²"]
-SEEDS = [TOWNS, SAVED["geojson"], TSP("GEO", "1 1"), "3 2 1\n1 2 5\n2 3 1\n", "1 0 0 2\n2 1 1 2\n", *(text for text, _ in TABLES.values())]
+PIECES = [
+    "",
+    "\n",
+    ",",
+    ";",
+    "\t",
+    " ",
+    '"',
+    "0",
+    "-1",
+    "1.234",
+    "1,5",
+    "1e999",
+    "x",
+    "lat",
+    "Total",
+    "capacity",
+    "client",
+    "é",
+    "#",
+    "²",
+]
+SEEDS = [
+    TOWNS,
+    SAVED["geojson"],
+    TSP("GEO", "1 1"),
+    "3 2 1\n1 2 5\n2 3 1\n",
+    "1 0 0 2\n2 1 1 2\n",
+    *(text for text, _ in TABLES.values()),
+]
 OPTIONS = [{}, {"skip_bad_rows": True}, {"symmetric": True}, {"x_column": 1, "y_column": 2}]
 OPTIONS += [{"format": name} for name in ("wide", "long", "points", "pmed", "list", "tsplib")]
 

@@ -22,7 +22,11 @@ def test_every_file_is_read(data):
     ("file", "options", "radius"),
     [
         (ROADS, {"k": 4}, 7403.063811),
-        (ROADS, {"k": 4, "client_column": "DestinationName", "facility_column": "name"}, 7403.063811),
+        (
+            ROADS,
+            {"k": 4, "client_column": "DestinationName", "facility_column": "name"},
+            7403.063811,
+        ),
         ("pmed/pmed1.txt", {}, 127),
         ("pmed/pmed4.txt", {}, 74),
     ],

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'words', 'matches', 'called', 'headings', 'chosen', 'find', 'axes_named', 'take_header', 'square_up',
-           'sheet_of', 'is_total', 'drop_totals', 'filled_columns', 'note_unused']
+           'sheet_of', 'is_total', 'adds_up', 'drop_totals', 'filled_columns', 'note_unused']
 
 # %% ../../nbs/io/columns.ipynb #0bc1713a
 import math
@@ -228,11 +228,12 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
 
 
-def _adds_up(cells: list[str]) -> bool:
+def adds_up(cells: list[str]) -> bool:
+    "Whether the last cell is the sum or the mean of the others, or no number at all."
     for decimal in ("point", "comma"):
         *parts, whole = (number(cell, decimal) for cell in cells)
         known = [part for part in parts if math.isfinite(part)]
-        if len(known) > 1 and np.isclose(whole, [sum(known), np.mean(known)], rtol=1e-3).any():
+        if known and np.isclose(whole, [sum(known), np.mean(known)], rtol=1e-3).any():
             return True
     return not is_number(cells[-1])
 
@@ -246,9 +247,7 @@ def drop_totals(sheet: Sheet, columns: Sequence[int]) -> None:
         i
         for i in range(n, len(sheet.rows))
         if len(sheet.rows) - n <= 5
-        and all(
-            _adds_up([row[j] for row in (*sheet.rows[:n], sheet.rows[i])]) for j in columns[:20]
-        )
+        and all(adds_up([row[j] for row in (*sheet.rows[:n], sheet.rows[i])]) for j in columns[:20])
     ]
     if len(sheet.rows) - n <= 5 and (
         kept := [i for i in range(n, len(sheet.rows)) if i not in totals]

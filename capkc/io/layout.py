@@ -91,6 +91,8 @@ def layout(sheet: Sheet) -> str:
         return "long"
     if placed or axes_named(sheet.header, sheet):
         return "points"
+    if options.facility_column and not options.two_files:
+        return "long" if options.client_column else "wide"
     if _looks_wide(sheet):
         return "wide"
     raise InvalidInput(

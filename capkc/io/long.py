@@ -103,12 +103,10 @@ def _note_near_twins(sheet: Sheet, names: list[str]) -> None:
 def read_long(sheet: Sheet) -> Instance:
     "A table with a row for each pair of a client and a site. `k` is 0."
     square_up(sheet)
-    j = find(
-        sheet,
-        "distance",
-        "distance_column",
-        [chosen(sheet, "client_column"), chosen(sheet, "facility_column")],
-    )
+    given = [chosen(sheet, "client_column"), chosen(sheet, "facility_column")]
+    j = find(sheet, "distance", "distance_column", given)
+    if j is None and len(rest := set(filled_columns(sheet)) - set(given)) == 1:
+        j = rest.pop()
     if j is None:
         raise InvalidInput(
             f"{sheet.source}, row {sheet.header_line}: say with --distance-column which column "

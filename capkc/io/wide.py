@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['read_wide', 'numbered']
 
-# %% ../../nbs/io/wide.ipynb #df523d5e
+# %% ../../nbs/io/wide.ipynb #fe670677
 import dataclasses
 import re
 
 import numpy as np
 
 from capkc.io.columns import (
+    adds_up,
     chosen,
     drop_totals,
     filled_columns,
@@ -121,12 +122,12 @@ def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
         known = any(
             matches(heading, role, loosely=False) for role in ("demand", "capacity", "name")
         )
-        total = is_total(heading[0]) and len(words(heading[0])) <= 2 and j == filled[-1]
+        known = known or words(heading[0]) in (["id"], ["code"], ["zip"], ["postcode"])
         cells = {row[j].casefold() for row in sheet.rows[:200]} - GAPS
         worded = bool(cells) and not any(
             is_number(cell) or cell[0] in "=#0123456789" for cell in cells
         )
-        return (known or total or worded) and heading[0] not in labels
+        return (known or worded) and heading[0] not in labels
 
     filled, labels = filled_columns(sheet), set(sheet.column(label))
     columns = [
@@ -134,6 +135,12 @@ def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
         for j in filled
         if (j > label or label == filled[-1]) and j not in (label, beside) and not other(j)
     ]
+    if (
+        columns[1:]
+        and is_total(sheet.header[columns[-1]])
+        and all(adds_up([row[j] for j in columns]) for row in sheet.rows[:5])
+    ):
+        columns.pop()
     if not columns:
         raise InvalidInput(
             f"{sheet.source} has no column of distances: its columns are {headings(sheet)}"
@@ -150,8 +157,7 @@ def read_wide(sheet: Sheet) -> Instance:
     beside = capacity_column(sheet, [label]) if turned or square else None
     columns = _site_columns(sheet, label, beside)
     room = None if turned or beside is not None else _capacity_row(sheet, label, columns)
-    if not square:
-        drop_totals(sheet, columns)
+    drop_totals(sheet, columns)
     _check_labels(sheet, label, columns)
     (d, faults), (values, wrong) = distances_in(sheet, columns), capacities(sheet, beside)
     faults |= wrong | {
@@ -180,7 +186,8 @@ def read_wide(sheet: Sheet) -> Instance:
     return with_notes(
         instance,
         sheet,
-        f"with a row for each {down} and a column for each {across}",
+        f"with a row for each {down} and a column for each {across} "
+        f"({listed(map(quoted, heads), 4)})",
         sheet.header[label],
     )
 

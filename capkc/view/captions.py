@@ -66,9 +66,9 @@ def caption(ax: Axes, solution: Solution, signs: list[Line2D]) -> None:
         else f" (lower bound {length(solution.lower_bound)})" * (solution.lower_bound > 0)
     )
     sites = counted(len(solution.loads), "site") + " serve" + "s" * (len(solution.loads) == 1)
+    share = "all" if I.p == I.n_clients > 1 else f"{I.p:,} of"
     title = (
-        f"{sites} {I.p:,} of {counted(I.n_clients, 'client')} within "
-        f"{length(solution.radius)}{proof}"
+        f"{sites} {share} {counted(I.n_clients, 'client')} within {length(solution.radius)}{proof}"
     )
     wide = ax.bbox.width / ax.figure.dpi > 6
     ax.set_title(
@@ -150,9 +150,8 @@ def label_places(
     taken, plain = [Bbox([mark, mark]).padded(ax.figure.dpi / 15) for mark in marks], plain_text()
     dots = ax.transData.transform(np.r_[clients[: 3000 * (len(clients) <= 3000)], avoid])
     for u, load in loads.items():
-        full = [f"{short_name(I.facility_names[u])}\n{load_text(solution, u, load)}"] * (
-            len(loads) <= 25
-        )
+        text = load_text(solution, u, load) if I.capacity is not None else counted(load, "client")
+        full = [f"{short_name(I.facility_names[u])}\n{text}"] * (len(loads) <= 25)
         _label(
             ax,
             sites[u],
