@@ -227,6 +227,9 @@ def test_a_doubt_is_named_and_its_option_settles_it(content, message, options, p
         ("x,y\n１．５,'2\n", [[1.5, 2]], "euclidean"),
         ("n,x,y\na,1,2\nb,3,4\nTotal,9,9\n", [[1, 2], [3, 4], [9, 9]], "Kept row 4"),
         ("n,x,y\na,1,2\nb,3,4\nTotal,4,6\n", [[1, 2], [3, 4]], "Left out row 4"),
+        ("n,x,y\na,1,2\nb,3,4\n,4,6\n", [[1, 2], [3, 4]], "Left out row 4"),
+        ("n,x,y\na,1,2\nb,3,4\nTotal Ely,2,3\n", [[1, 2], [3, 4], [2, 3]], "Kept row 4"),
+        ("n,x,y\na,1,2\nSubtotal,1,2\nb,3,4\n", [[1, 2], [1, 2], [3, 4]], "Check row 3"),
         ("x,y\n0,1\n1,0\n1,1\n", [[0, 1], [1, 0], [1, 1]], "3 places"),
         ("x,y,Demand\n1,2,50\n", [[1, 2]], "Demand is ignored ('Demand')"),
         ("x,y,CAP\n1,2,50\n", [[1, 2]], "not used: 'CAP'"),
@@ -259,6 +262,7 @@ def test_the_summary_says_what_was_assumed(content, points, note):
         ("name,x,y\nNA,0,0\nnull,1,1\n", {}, ("NA", "null")),
         ('zip,x,y\n="01234",0,0\n', {"client_column": "zip"}, ("01234",)),
         ("id,x,y\n0,0,0\n0,1,1\n", {}, ("1", "2")),
+        (",x,y\n0,0,0\n1,1,1\n", {}, ("0", "1")),
         ("id,town,x,y\n1,Ely,0,0\n2,Rye,1,1\n", {}, ("Ely", "Rye")),
         ("name,x,y\nКиїв,0,0\n".encode("cp1251"), {"encoding": "cp1251"}, ("Київ",)),
     ],
@@ -310,6 +314,10 @@ TABLES = {
         "client,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n0602,S2,4.0\n",
         {},
     ),
+    "long, no header": (
+        "0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\n",
+        {"client_column": 1, "facility_column": 2},
+    ),
     "long, totals": ("client,site,km\n0601.10,S1,1.5\n0602,S1,3\n0602,S2,4\nTotal,,8.5\n", {}),
 }
 
@@ -327,6 +335,18 @@ def test_a_pair_with_two_distances(rule, distance):
     text = "client,site,km\n" + "".join(f"a,S,{d}\n" for d in (5, 9, 1, 2))
     assert re.search("row 3, column 'km' has '9', but row 2 has '5'.*--repeats", refusal(text))
     assert load(text, repeats=rule).distances.matrix.tolist() == [[distance]]
+
+
+@pytest.mark.parametrize(
+    ("text", "clients", "d"),
+    [
+        ("Ely,Rye\n0,5\n6,0\n", ("Ely", "Rye"), [[0, 5], [6, 0]]),
+        ("S1,S2,S3\n1,2,3\n4,5,6\n", ("1", "2"), [[1, 2, 3], [4, 5, 6]]),
+    ],
+)
+def test_a_first_column_of_distances_is_not_taken_for_labels(text, clients, d):
+    I = load(text)
+    assert (I.client_names, I.distances.matrix.tolist()) == (clients, d)
 
 
 def test_sides_of_a_long_table_without_telling_headings():
@@ -397,6 +417,8 @@ def test_tsplib_metrics(kind, point, metric, distance):
         ('n,x,y\n"a,1,2\n"b",3,4\n', {}, "row 2: a quotation mark"),
         ('{"type": "FeatureCollection", "features": [', {}, "line 1, column 44"),
         ("client,S1,S2\na,1,-1\n", {}, "row 2, column 'S2': '-1' is no distance"),
+        ("customer,lati,longi\na,1,2\n", {}, "--lat-column"),
+        ("Ely,Rye,Ayr\n4,5,6\n", {"format": "wide"}, "could be a label or a distance"),
         ("client,S1,S1\na,1,2\n", {}, "'S1' also heads column 2"),
         ("client,S1,S2\na,1,2\na,3,4\n", {}, "'a' also labels row 2"),
         ("client,site,km,capacity\na,S,1,7\nb,S,2,8\n", {}, "same site"),

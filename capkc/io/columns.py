@@ -4,15 +4,13 @@
 __all__ = ['ROLES', 'words', 'matches', 'called', 'headings', 'chosen', 'find', 'axes_named', 'take_header', 'square_up',
            'sheet_of', 'is_total', 'adds_up', 'drop_totals', 'filled_columns', 'note_unused']
 
-# %% ../../nbs/io/columns.ipynb #0bc1713a
+# %% ../../nbs/io/columns.ipynb #92ef7683
 import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
-
-import numpy as np
 
 from .numbers import is_number, number
 from .options import Options, flag, listed, quoted
@@ -33,7 +31,7 @@ ROLES = {
     "from": "from origin source start inputid",
     "to": "to destination dest target end targetid",
     "name": "name label title nom nombre nome naam",
-    "label": "id code iata place location city town address",
+    "label": "id code zip postcode iata place location city town address",
     "demand": "demand weight population pop count cnt quantity qty volume orders households",
 }
 
@@ -162,7 +160,10 @@ def _is_data(row: list[str], sheet: Sheet) -> bool:
         if pick and pick.isdecimal() and 0 < int(pick) <= len(row)
     ]
     numeric = len(row) >= len(sheet.rows[-1]) and all(map(is_number, row[: _extent(row)]))
-    return numeric or (bool(picked) and any(map(is_number, picked)))
+    sides = [sheet.options.client_column or "", sheet.options.facility_column or ""]
+    if all(side.isdecimal() for side in sides) and not picked and not axes_named(row, sheet):
+        picked = row
+    return numeric or any(map(is_number, picked))
 
 
 def take_header(sheet: Sheet) -> None:
@@ -218,40 +219,47 @@ def sheet_of(text: str, source: str = "table.csv", **options: Any) -> Sheet:
     return sheet
 
 # %% ../../nbs/io/columns.ipynb #e782afee
-_TOTAL = re.compile(
-    r"(grand |sub)?(totals?|totale|sum|summe|gesamt|average|mean|avg)\b.{0,20}", re.I
-)
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt)\b.{0,20}", re.I)
+_MEAN = re.compile(r"(average|mean|avg|mittelwert)\W*", re.I)
 
 
 def is_total(label: str) -> bool:
-    "Whether a label could be that of a totals row."
-    return bool(_TOTAL.fullmatch(label))
+    "Whether a label could be that of a row of sums or of means."
+    return bool(_TOTAL.fullmatch(label) or _MEAN.fullmatch(label))
 
 
-def adds_up(cells: list[str]) -> bool:
-    "Whether the last cell is the sum or the mean of the others, or no number at all."
-    for decimal in ("point", "comma"):
+def adds_up(cells: list[str], mean: bool = False) -> bool:
+    "Whether the last cell is the sum (or the mean) of the others, or is no number at all."
+    for decimal in ("point", "comma") if len(cells) > 2 else ():
         *parts, whole = (number(cell, decimal) for cell in cells)
         known = [part for part in parts if math.isfinite(part)]
-        if known and np.isclose(whole, [sum(known), np.mean(known)], rtol=1e-3).any():
+        if known and math.isclose(whole, sum(known) / (len(known) if mean else 1), rel_tol=1e-3):
             return True
     return not is_number(cells[-1])
 
 
 def drop_totals(sheet: Sheet, columns: Sequence[int]) -> None:
-    "Drop the last rows if they are labelled as totals of the numbers in `columns`, and are."
-    n = len(sheet.rows)
-    while n > 1 and any(map(is_total, sheet.rows[n - 1])):
+    "Drop the last rows if they look like totals of the numbers in `columns`, and are."
+    rows, n = sheet.rows, len(sheet.rows)
+    while n > max(1, len(rows) - 5) and any(map(is_total, rows[n - 1])):
+        n -= 1
+    labelled = n < len(rows)
+    if (
+        not labelled
+        and n > 2
+        and rows[-1].count("") > rows[-2].count("")
+        and all(is_number(rows[-1][j]) for j in columns)
+    ):
         n -= 1
     totals = [
         i
-        for i in range(n, len(sheet.rows))
-        if len(sheet.rows) - n <= 5
-        and all(adds_up([row[j] for row in (*sheet.rows[:n], sheet.rows[i])]) for j in columns[:20])
+        for i in range(n, len(rows))
+        if all(
+            adds_up([row[j] for row in (*rows[:n], rows[i])], any(map(_MEAN.fullmatch, rows[i])))
+            for j in columns[:20]
+        )
     ]
-    if len(sheet.rows) - n <= 5 and (
-        kept := [i for i in range(n, len(sheet.rows)) if i not in totals]
-    ):
+    if labelled and (kept := [i for i in range(n, len(rows)) if i not in totals]):
         sheet.notes.append(
             f"Kept {sheet.named(kept)}, labelled like a total: the numbers are not the sums of "
             "the rows above."

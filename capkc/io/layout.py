@@ -3,15 +3,15 @@
 # %% auto #0
 __all__ = ['layout']
 
-# %% ../../nbs/io/layout.ipynb #2f0a1411
+# %% ../../nbs/io/layout.ipynb #589dd585
 from collections import Counter
 
 from .columns import axes_named, matches
 from .distance_tables import GAPS
-from .numbers import is_number, number
+from .numbers import is_number
 from .points import no_coordinates
 from .tables import Sheet
-from .wide import numbered
+from .wide import bare_square, numbered
 from ..model.errors import InvalidInput
 
 # %% ../../nbs/io/layout.ipynb #58f6e30a
@@ -45,11 +45,8 @@ def _looks_long(sheet: Sheet) -> bool:
 
 
 def _looks_wide(sheet: Sheet) -> bool:
-    if not any(sheet.header):
-        return all(
-            len(row) > i and len(sheet.header) == len(sheet.rows) > 2 and number(row[i]) == 0
-            for i, row in enumerate(sheet.rows)
-        )
+    if not any(sheet.header) or bare_square(sheet):
+        return bare_square(sheet) and (any(sheet.header) or len(sheet.rows) > 2)
     start = min(
         next(j for j, cell in enumerate(row) if cell) for row in [sheet.header, *sheet.rows[:100]]
     )
@@ -57,7 +54,11 @@ def _looks_wide(sheet: Sheet) -> bool:
         sheet.header[start],
         [heading for heading in sheet.header[start + 1 :] if heading],
     )
-    if not heads or any(matches(heads, role, loosely=False) for role in ("lat", "lon", "x", "y")):
+    if (
+        not heads
+        or {"lat", "lon"} <= {heading[:3].lower() for heading in heads[:20]}
+        or any(matches(heads, role, loosely=False) for role in ("lat", "lon", "x", "y"))
+    ):
         return False
     data = (
         any(map(is_number, heads))
@@ -71,7 +72,7 @@ def _looks_wide(sheet: Sheet) -> bool:
         cell for row in sheet.rows[:20] for cell in row[start + 1 :] if cell.casefold() not in GAPS
     ]
     numeric = sum(map(is_number, body)) >= 0.5 * len(body)
-    return numeric and (not corner or named or (not data and (numbered(heads) or len(heads) > 4)))
+    return numeric and (not corner or named or (not data and (numbered(heads) or len(heads) > 20)))
 
 
 def layout(sheet: Sheet) -> str:

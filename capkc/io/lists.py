@@ -93,6 +93,8 @@ def read_list(text: str, source: str, options: Options, part: Part = "both") -> 
     notes = [f"{source}: {counted(len(names), 'point')}, as lines '{shape}'."]
     if values.shape[1] == 4 and options.find_capacity and part != "clients":
         capacity = values[:, 3]
+        if options.capacity == "capacity":
+            options.take("capacity")
         for i in np.flatnonzero((capacity < 0) | (capacity % 1 != 0))[:1]:
             raise InvalidInput(
                 f"{source}, line {lines[i][0]}, column 4: {quoted(lines[i][1][3])} is no "

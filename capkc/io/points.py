@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Part', 'Places', 'no_coordinates', 'capacity_column', 'capacities', 'name_column', 'distinct_names', 'read_points']
 
-# %% ../../nbs/io/points.ipynb #f9db4b28
+# %% ../../nbs/io/points.ipynb #f2baf54d
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from capkc.io.columns import (
     drop_totals,
     find,
     headings,
+    is_total,
     matches,
     note_unused,
     square_up,
@@ -171,9 +172,10 @@ def name_column(sheet: Sheet, part: Part, besides: Collection[int | None]) -> in
         for j in range(len(free))
         if j not in besides and not any(is_number(row[j]) for row in sheet.rows[:50])
     ]
+    index = [0] if not sheet.header[0] and 0 not in besides else []  # as pandas and R write one
     distinct = {
         j: len(set(sheet.column(j)) - {""})
-        for j in [*(j for j in likely if j in worded), *likely, *worded]
+        for j in [*(j for j in likely if j in worded), *likely, *worded, *index]
     }
     best = max(distinct, key=distinct.__getitem__, default=None)
     return (
@@ -206,7 +208,11 @@ def distinct_names(cells: list[str], notes: list[str]) -> list[str]:
     return names
 
 # %% ../../nbs/io/points.ipynb #76fdcdaf
-def _note_doubts(sheet: Sheet, points: Floats, metric: str) -> None:
+def _note_doubts(sheet: Sheet, points: Floats, names: list[str], metric: str) -> None:
+    if subtotals := [i for i, name in enumerate(names[:-1]) if is_total(name)]:
+        sheet.notes.append(
+            f"Check {sheet.named(subtotals)}: named like a total, but read as a place."
+        )
     if metric == "haversine" and (zeros := np.flatnonzero(~points.any(axis=1)).tolist()):
         sheet.notes.append(
             f"Check {sheet.named(zeros)}: latitude 0, longitude 0 is in the Atlantic, and often "
@@ -252,6 +258,6 @@ def read_points(sheet: Sheet, part: Part = "both", faults: dict[int, str] | None
         len(points), {"clients": "client", "sites": "candidate site", "both": "place"}[part]
     )
     sheet.notes.insert(0, f"{sheet.source}: {what}, with {described}. {called}.")
-    _note_doubts(sheet, points, metric)
+    _note_doubts(sheet, points, names, metric)
     note_unused(sheet, [*axes, room, label])
     return Places(sheet.source, points, metric, names, capacity, sheet.notes)

@@ -241,6 +241,7 @@ def _instance(path: Path, sites: Path | None, options: Options) -> Instance:
         value = getattr(options, option)
         given = flag(option) + ("" if value is True else f" {quoted(value)}")
         why = "fits no column" if option.endswith(("_column", "capacity")) else "does not apply"
+        why += f" of {sites}, the file of sites" * (option == "capacity" and sites is not None)
         raise InvalidInput(
             f"{given} {why}. "
             + " ".join(
