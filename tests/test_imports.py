@@ -14,6 +14,7 @@ LAYERS = [
     "paper",
     "solver",
     "airports",
+    "families",
     "examples",
     "view",
     "io",
