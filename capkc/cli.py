@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/cli.ipynb #1e2f711d
+# %% ../nbs/cli.ipynb #4a4cdd21
 import dataclasses
 import json
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from importlib import metadata
 from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import Any
@@ -52,11 +53,18 @@ class _Commands(click.Group):
         ctx.exit(status)
 
 
+def _version() -> str:
+    try:
+        return metadata.version("capkc")
+    except metadata.PackageNotFoundError:
+        return "unknown (not installed)"
+
+
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(package_name="capkc")
+@click.version_option(_version())
 def main() -> None:
     """Choose k sites so that the farthest served client is as close as possible.
 

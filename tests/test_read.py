@@ -342,6 +342,7 @@ def test_a_pair_with_two_distances(rule, distance):
     [
         ("Ely,Rye\n0,5\n6,0\n", ("Ely", "Rye"), [[0, 5], [6, 0]]),
         ("S1,S2,S3\n1,2,3\n4,5,6\n", ("1", "2"), [[1, 2, 3], [4, 5, 6]]),
+        ("0,1,2\n0,5,7\n5,0,3\n7,3,0\n", ("0", "1", "2"), [[0, 5, 7], [5, 0, 3], [7, 3, 0]]),
     ],
 )
 def test_a_first_column_of_distances_is_not_taken_for_labels(text, clients, d):

@@ -160,6 +160,12 @@ def _is_data(row: list[str], sheet: Sheet) -> bool:
         if pick and pick.isdecimal() and 0 < int(pick) <= len(row)
     ]
     numeric = len(row) >= len(sheet.rows[-1]) and all(map(is_number, row[: _extent(row)]))
+    if (
+        row == [str(j) for j in range(len(row))]
+        and len(sheet.rows) == len(row) + 1 > 3
+        and number(sheet.rows[1][0]) == 0
+    ):
+        return False  # pandas numbers the columns of a square matrix
     sides = [sheet.options.client_column or "", sheet.options.facility_column or ""]
     if all(side.isdecimal() for side in sides) and not picked and not axes_named(row, sheet):
         picked = row

@@ -36,7 +36,8 @@ def _label_pair(sheet: Sheet, besides: list[int | None]) -> tuple[int, int]:
     if v is not None and u is not None:
         if v == u:
             raise InvalidInput(
-                f"--client-column and --facility-column both name column {sheet.title(v)}"
+                f"{sheet.source}: --client-column and --facility-column both name column "
+                f"{sheet.title(v)}"
             )
         return v, u
     rest = [

@@ -81,7 +81,8 @@ def _axes(sheet: Sheet) -> tuple[list[int], str, str]:
         raise InvalidInput(no_coordinates(sheet))
     if a == b:
         raise InvalidInput(
-            f"--{roles[0]}-column and --{roles[1]}-column both name column {sheet.title(a)}"
+            f"{sheet.source}: --{roles[0]}-column and --{roles[1]}-column both name column "
+            f"{sheet.title(a)}"
         )
     metric = sheet.options.take("metric") or ("haversine" if roles[0] == "lat" else "euclidean")
     on_globe = metric in ("haversine", "geo")

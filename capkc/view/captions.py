@@ -132,7 +132,7 @@ def _label(
             ]:
                 box = min(free, key=lambda b: b.padded(2 * point).count_contains(dots))
                 label.xyann = ((box.x0 + w / 2 - x) / point, (box.y0 + h / 2 - y) / point)
-                taken.append(box.padded(point))
+                taken.append(box.padded(2.5 * point))
                 return
         label.remove()
 
@@ -149,9 +149,12 @@ def label_places(
     marks = ax.transData.transform(np.r_[sites[list(loads)], clients[named]])
     taken, plain = [Bbox([mark, mark]).padded(ax.figure.dpi / 15) for mark in marks], plain_text()
     dots = ax.transData.transform(np.r_[clients[: 3000 * (len(clients) <= 3000)], avoid])
+    roomy = len(loads) <= min(
+        25, ax.bbox.width * ax.bbox.height / ax.figure.dpi**2 / 1.5
+    )  # square inches
     for u, load in loads.items():
         text = load_text(solution, u, load) if I.capacity is not None else counted(load, "client")
-        full = [f"{short_name(I.facility_names[u])}\n{text}"] * (len(loads) <= 25)
+        full = [f"{short_name(I.facility_names[u])}\n{text}"] * roomy
         _label(
             ax,
             sites[u],
