@@ -78,7 +78,7 @@ def _nodes(G: "nx.Graph[Any]", chosen: Iterable[Hashable] | None, what: str) -> 
 # %% ../../nbs/model/instance.ipynb #d4cf3623
 def facts_as_html(title: str, facts: dict[str, str]) -> str:
     "A small table for a notebook. All text is escaped."
-    cell = '<{0} style="text-align:left">{1}</{0}>'.format
+    cell = '<{0} style="text-align:left; white-space:pre-line">{1}</{0}>'.format
     rows = (f"<tr>{cell('th', escape(a))}{cell('td', escape(b))}</tr>" for a, b in facts.items())
     table = f"<b>{escape(title)}</b><table>{''.join(rows)}</table>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
@@ -102,6 +102,7 @@ class Instance:
     facility_names: Names
     graph: "nx.Graph[Any] | None" = None
     notes: tuple[str, ...] = ()  # how a file was read
+    table_unit: str = ""  # the unit of a table of distances, if its file names one
 
     @classmethod
     def _of(
@@ -216,7 +217,7 @@ class Instance:
     @property
     def unit(self) -> str:
         "The unit of the distances, if it is known."
-        return self.distances.metric.unit if isinstance(self.distances, Points) else ""
+        return self.distances.metric.unit if isinstance(self.distances, Points) else self.table_unit
 
     def _facts(self) -> dict[str, str]:
         source = "table" if self.graph is None else "shortest paths"
@@ -237,7 +238,7 @@ class Instance:
         return f"<Instance: {', '.join(f'{a} {b}' for a, b in self._facts().items())}>"
 
     def _repr_html_(self) -> str:
-        notes = {"as read": " ".join(self.notes)} if self.notes else {}
+        notes = {"as read": "\n".join(self.notes)} if self.notes else {}
         return facts_as_html("Instance", self._facts() | notes)
 
 # %% ../../nbs/model/instance.ipynb #6a1e1123
