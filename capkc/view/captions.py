@@ -149,9 +149,8 @@ def label_places(
     marks = ax.transData.transform(np.r_[sites[list(loads)], clients[named]])
     taken, plain = [Bbox([mark, mark]).padded(ax.figure.dpi / 15) for mark in marks], plain_text()
     dots = ax.transData.transform(np.r_[clients[: 3000 * (len(clients) <= 3000)], avoid])
-    roomy = len(loads) <= min(
-        25, ax.bbox.width * ax.bbox.height / ax.figure.dpi**2 / 1.5
-    )  # square inches
+    square_inches = float(ax.bbox.width * ax.bbox.height / ax.figure.dpi**2)
+    roomy = len(loads) <= min(25, square_inches / 1.5)
     for u, load in loads.items():
         text = load_text(solution, u, load) if I.capacity is not None else counted(load, "client")
         full = [f"{short_name(I.facility_names[u])}\n{text}"] * roomy
