@@ -43,9 +43,9 @@ def faults(root: Path) -> list[str]:
         elif have.get(name) != want[name]:
             found.append(f"capkc/{name}: out of date; run `make export`")
         elif source := SOURCE.search(want[name]):
-            place = ELSEWHERE.get(name, name.removesuffix(".py"))
-            # A chapter's file name starts with its number in the paper.
-            if re.sub(r"/(\d\d[a-z]?|[A-Z])_", "/", source[1]) != place:
+            module, notebook = Path(ELSEWHERE.get(name, name)), Path(source[1])
+            # A chapter's file name has more in front, such as its number in the paper.
+            if notebook.parent != module.parent or not notebook.stem.endswith(module.stem):
                 found.append(f"capkc/{name}: comes from nbs/{source[1]}.ipynb, at another place")
     return found
 
