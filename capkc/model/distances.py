@@ -181,18 +181,19 @@ class Points(Distances):
 
 # %% ../../nbs/model/distances.ipynb #0070dcbc
 def _edge_lengths(G: "nx.Graph[Any]", weight: str | None) -> dict[tuple[Hashable, Hashable], float]:
+    weighted = weight is not None and any(weight in edge for *_, edge in G.edges(data=True))
+    if not weighted and weight not in (None, "weight") and G.edges:
+        raise InvalidInput(f"weight is {weight!r}, but no edge has that attribute")
     lengths: dict[tuple[Hashable, Hashable], float] = {}
     for a, b, attributes in G.edges(data=True):
-        what = f"the {weight} of edge ({a!r}, {b!r})"
-        length = as_floats(1 if weight is None else attributes.get(weight, 1), what)
-        refuse(length, length < 0, what, "a length cannot be negative")
+        edge = f"edge ({a!r}, {b!r})"
+        if weighted and weight not in attributes:
+            raise InvalidInput(
+                f"{edge} has no {weight!r}, unlike others: give it one, or weight=None"
+            )
+        length = as_floats(attributes[str(weight)] if weighted else 1, f"the {weight} of {edge}")
+        refuse(length, length < 0, f"the {weight} of {edge}", "a length cannot be negative")
         lengths[a, b] = min(float(length), lengths.get((a, b), np.inf))
-    if (
-        weight not in (None, "weight")
-        and lengths
-        and not any(weight in e for *_, e in G.edges(data=True))
-    ):
-        raise InvalidInput(f"weight is {weight!r}, but no edge has that attribute")
     return lengths
 
 # %% ../../nbs/model/distances.ipynb #271c81de

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['MAX_K', 'FACTORS', 'facts_as_html', 'Instance', 'check_counts']
 
-# %% ../../nbs/model/instance.ipynb #8ab40a60
+# %% ../../nbs/model/instance.ipynb #59ef2816
 import dataclasses
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import Ints, Names, as_capacity, as_count, as_names, served_count
-from .distances import Distances, Points, Table, path_lengths
+from .distances import Distances, Points, Table, metric_named, path_lengths
 from .errors import Infeasible, InvalidInput, counted
 
 # %% ../../nbs/model/instance.ipynb #4c7d00d7
@@ -64,6 +64,12 @@ def _labels(given: Iterable[Hashable] | None, table: Any, axis: str) -> Any:
 def _aligned(facilities: Any, clients: Any) -> Any:
     ours, theirs = (list(getattr(table, "columns", [])) for table in (clients, facilities))
     return facilities[ours] if ours != theirs and set(ours) == set(theirs) else facilities
+
+
+def _latitude_first(table: Any, metric: str) -> Any:
+    columns = list(getattr(table, "columns", []))
+    swapped = len(columns) == 2 and str(columns[0]).lower() in ("lon", "long", "lng", "longitude")
+    return table[columns[::-1]] if swapped and metric_named(metric).on_globe else table
 
 
 def _nodes(G: "nx.Graph[Any]", chosen: Iterable[Hashable] | None, what: str) -> Names:
@@ -132,6 +138,7 @@ class Instance:
 
         `metric="haversine"` takes (latitude, longitude) in degrees and gives kilometres.
         """
+        clients, facilities = (_latitude_first(table, metric) for table in (clients, facilities))
         points = Points(clients, _aligned(facilities, clients), metric)
         rows = as_names(_labels(client_names, clients, "index"), points.shape[0], "client_names")
         sites = _labels(facility_names, facilities, "index")

@@ -76,7 +76,7 @@ def draw_dp_table(table: Sequence[Row], parts: Sequence[Sequence[Node]], k: int,
     names = [f"i = {i}: around {', '.join(map(str, S_i))}" for i, S_i in enumerate(parts, 1)]
     ax.set_yticks(range(len(table)), ["i = 0: nothing yet", *names])
     ax.set(
-        xlim=(-0.5, 7.5 if k < 8 else k + 0.5),
+        xlim=(-0.5, k + 0.5),
         ylim=(max(len(table), 3) - 0.5, -0.5),
         xticks=range(k + 1),
         xlabel="k′, the facilities in the first i components",

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Layout', 'Pair', 'Scene', 'paint']
 
-# %% ../../nbs/view/layers.ipynb #6ffa988d
+# %% ../../nbs/view/layers.ipynb #e1b43fc8
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -15,7 +15,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch, Rectangle
+from scipy.spatial.distance import cdist
 
+from ..model.checks import Floats
 from ..paper.preliminaries import Graph, GraphicSolution, Node, clients, facilities
 from capkc.view.style import (
     BLUE,
@@ -65,18 +67,6 @@ def _lines(ax: Axes, at: Layout, pairs: Iterable[Pair], **style: Any) -> None:
     ax.add_collection(LineCollection([(at[a], at[b]) for a, b in pairs], capstyle="round", **style))
 
 
-def _curve(ax: Axes, at: Layout, pair: Pair, bend: float, **style: Any) -> None:
-    look: dict[str, Any] = {
-        "arrowstyle": "-",
-        "shrinkA": 0,
-        "shrinkB": 0,
-        "mutation_scale": 13,
-    } | style
-    ax.add_patch(
-        FancyArrowPatch(at[pair[0]], at[pair[1]], connectionstyle=f"arc3,rad={bend}", **look)
-    )
-
-
 def _zones(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
     signs: list[Artist] = []
     for (label, zone), colour in zip(
@@ -88,61 +78,86 @@ def _zones(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
         signs.append(sign(label, colour=pale, linewidth=9, solid_capstyle="butt"))
     return signs
 
+# %% ../../nbs/view/layers.ipynb #e6f7d0aa
+class _Arcs:
+    def __init__(self, ax: Axes, at: Layout, obstacles: Floats, side: float) -> None:
+        self.ax, self.at, self.obstacles, self.side = ax, at, obstacles, side
+
+    def _points(self, pair: Pair, bend: float) -> Floats:
+        (a, b), t = np.array([self.at[v] for v in pair]), np.linspace(0, 1, 41)[:, None]
+        control = (a + b) / 2 + bend * (b - a)[::-1] * (1, -1)
+        return np.asarray((1 - t) ** 2 * a + 2 * t * (1 - t) * control + t**2 * b)
+
+    def _cost(self, pair: Pair, bend: float) -> float:
+        points, (low, high) = self._points(pair, bend), sorted(self.ax.get_ylim())
+        middle = points[cdist(points, points[[0, -1]]).min(axis=1) > 1.2 * self.side]
+        crowding = np.maximum(0, 1.1 - cdist(middle, self.obstacles) / self.side).sum()
+        outside = (points[:, 1] < low + self.side / 2) | (points[:, 1] > high - self.side / 2)
+        return float(crowding + 5 * outside.sum() + abs(bend))
+
+    def draw(self, pair: Pair, label: str = "", **style: Any) -> None:
+        bend = min(
+            (0, 0.1, -0.1, 0.2, -0.2, 0.35, -0.35, 0.55, -0.55), key=lambda b: self._cost(pair, b)
+        )
+        look: dict[str, Any] = {
+            "arrowstyle": "-",
+            "shrinkA": 0,
+            "shrinkB": 0,
+            "mutation_scale": 13,
+        } | style
+        ends, points = (self.at[pair[0]], self.at[pair[1]]), self._points(pair, bend)
+        self.ax.add_patch(FancyArrowPatch(*ends, connectionstyle=f"arc3,rad={bend}", **look))
+        if label:
+            x, y = points[14 + cdist(points[14:27], self.obstacles).min(axis=1).argmax()]
+            box = {"boxstyle": "round,pad=0.15", "color": "white"}
+            self.ax.text(
+                x,
+                y,
+                label,
+                color=style["color"],
+                weight="bold",
+                ha="center",
+                va="center",
+                bbox=box,
+                zorder=4,
+            )
+        self.obstacles = np.vstack([self.obstacles, points[8:-8:6]])
+
 # %% ../../nbs/view/layers.ipynb #879058c5
-def _service(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
+def _service(ax: Axes, scene: Scene, arcs: _Arcs) -> list[Artist]:
     signs: list[Artist] = []
     pairs = list(scene.solution.phi.items()) if scene.solution else []
     if short := [pair for pair in pairs if scene.G.has_edge(*pair)]:
-        _lines(ax, at, short, color=BLUE, linewidth=1.8, zorder=2)
+        _lines(ax, arcs.at, short, color=BLUE, linewidth=1.8, zorder=2)
         signs.append(sign("serves", colour=BLUE))
     if long := [pair for pair in pairs if pair not in short]:
         for pair in long:
-            _curve(ax, at, pair, 0.25, color=RED, linewidth=1.2, zorder=2)
+            arcs.draw(pair, color=RED, linewidth=1.2, zorder=2)
         signs.append(sign("serves from afar", colour=RED))
     if x := {pair: float(amount) for pair, amount in scene.x.items() if amount}:
-        _lines(ax, at, x, color=BLUE, linewidth=[3 * amount for amount in x.values()], zorder=2)
+        _lines(
+            ax, arcs.at, x, color=BLUE, linewidth=[3 * amount for amount in x.values()], zorder=2
+        )
         signs.append(sign("x (as width)", colour=BLUE))
     return signs
 
 # %% ../../nbs/view/layers.ipynb #825c461c
-def _tree_and_moves(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
+def _tree_and_moves(scene: Scene, arcs: _Arcs) -> list[Artist]:
     signs: list[Artist] = []
     if scene.tree is not None:
         for a, b, attributes in scene.tree.edges(data=True):
-            length = attributes.get("length")
-            a, b = sorted((a, b), key=at.__getitem__)
-            bend = 0.0 if length is None else -0.3 if length > 2 else -0.12
-            _curve(
-                ax, at, (a, b), bend, color=GREEN, linewidth=1.7, linestyle=(0, (3, 1.5)), zorder=3
+            length = attributes.get("length", 0)
+            arcs.draw(
+                (a, b),
+                str(length) * (length > 2),
+                color=GREEN,
+                linewidth=1.7,
+                linestyle=(0, (3, 1.5)),
+                zorder=3,
             )
-            if length is not None and length > 2:
-                (x0, y0), (x1, y1) = at[a], at[b]
-                middle = (x0 + x1 + bend * (y1 - y0)) / 2, (y0 + y1 - bend * (x1 - x0)) / 2
-                box = {"boxstyle": "round,pad=0.15", "color": "white"}
-                ax.text(
-                    *middle,
-                    str(length),
-                    color=GREEN,
-                    weight="bold",
-                    ha="center",
-                    va="center",
-                    bbox=box,
-                    zorder=4,
-                )
         signs.append(sign("tree edge", colour=GREEN, linestyle=(0, (3, 1.5))))
     for pair in scene.moves:
-        _curve(
-            ax,
-            at,
-            pair,
-            0.35,
-            arrowstyle="-|>",
-            color=RED,
-            linewidth=1.7,
-            shrinkA=8,
-            shrinkB=8,
-            zorder=7,
-        )
+        arcs.draw(pair, arrowstyle="-|>", color=RED, linewidth=1.7, shrinkA=8, shrinkB=8, zorder=7)
     return signs + [sign("moves", ">", RED, True, linestyle="-")] * bool(scene.moves)
 
 # %% ../../nbs/view/layers.ipynb #161bfb83
@@ -198,7 +213,7 @@ def _rings(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
                 linestyles=dashes,
                 zorder=6,
             )
-            signs.append(sign(label, CLIENT, colour, markersize=11, markeredgewidth=1.8))
+            signs.append(sign(label, CLIENT, colour, markersize=10, markeredgewidth=1.8))
     if scene.removed:
         gone = scene.G.subgraph(scene.removed)
         _dots(ax, at, clients(gone), s=34, color="#CCCCCC", linewidths=0, zorder=5)
@@ -221,26 +236,26 @@ def _label(scene: Scene, u: Node) -> str:
         return scene.notes.get(u, "")
     amount = scene.opening.get(u, 0)
     name = f"{u} ({scene.L[u]})" if u in scene.L else f"{u}"
-    return name if amount in (0, 1) else f"{name}\ny = {amount}"
+    shown = amount if Fraction(amount).denominator <= 12 else f"{float(amount):.2f}"
+    return name if amount in (0, 1) else f"{name}\ny = {shown}"
 
 
+def _labels(ax: Axes, scene: Scene, at: Layout, label_at: Layout, side: float) -> list[Floats]:
+    covered = []
+    for u in scene.G:
+        if text := _label(scene, u):
+            rise = np.sign(label_at[u][1] - at[u][1]) * 0.45 * side * text.count("\n")
+            x, y = label_at[u][0], label_at[u][1] + rise
+            colour = GREY if u in scene.removed else INK
+            ax.text(x, y, text, size=8.5, color=colour, ha="center", va="center", zorder=8)
+            covered += [np.array([x + dx * side, y]) for dx in (-0.9, -0.3, 0.3, 0.9)]
+    return covered
+
+# %% ../../nbs/view/layers.ipynb #039f7bd6
 def paint(ax: Axes, scene: Scene, at: Layout, label_at: Layout, side: float) -> list[Artist]:
     "Paint `scene` with vertices `at` their places and squares of this `side`. Returns the legend."
     _lines(ax, at, scene.G.edges, color="#B4B4B4", linewidth=0.8, zorder=1)
-    for u in scene.G:
-        if text := _label(scene, u):
-            colour = GREY if u in scene.removed else INK
-            ax.text(
-                *label_at[u],
-                text,
-                size=8.5,
-                color=colour,
-                ha="center",
-                va="center",
-                linespacing=1,
-                zorder=8,
-            )
-    signs = _clients(ax, scene, at) + _facilities(ax, scene, at, side)
-    for layer in (_service, _rings, _tree_and_moves, _zones):
-        signs += layer(ax, scene, at)
-    return signs
+    obstacles = [*(at[v] for v in scene.G), *_labels(ax, scene, at, label_at, side)]
+    arcs = _Arcs(ax, at, np.array(obstacles), side)
+    signs = _clients(ax, scene, at) + _facilities(ax, scene, at, side) + _service(ax, scene, arcs)
+    return signs + _rings(ax, scene, at) + _tree_and_moves(scene, arcs) + _zones(ax, scene, at)

@@ -77,5 +77,5 @@ def legend(picture: Figure, signs: list[Artist], columns: int = 5) -> None:
         frameon=False,
         fontsize=9,
         columnspacing=1.4,
-        handletextpad=0.5,
+        handletextpad=0.6,
     )

@@ -1,0 +1,50 @@
+"""The book covers the paper: every statement has a heading, and a place in the tour's table."""
+
+import importlib
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+NBS = Path(__file__).parents[1] / "nbs"
+CHAPTERS = sorted((NBS / "paper").glob("*.ipynb"))
+NUMBERS = {
+    "Theorem": [1, 14, 15, 16, 17, 18],
+    "Corollary": [2],
+    "Definition": [3, 8],
+    "Lemma": [4, 5, 6, 7, 9, 12, 13],
+    "Fact": [10, 11, 19],
+    "Algorithm": [1, 2],
+    "Figure": [1, 2, 3],
+}
+
+
+def text(path, kind):
+    return "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == kind)
+
+
+TABLE = [
+    line
+    for line in text(NBS / "index.ipynb", "markdown").splitlines()
+    if "](paper/" in line and line.startswith("|")
+]
+
+
+@pytest.mark.parametrize("name", [f"{kind} {n}" for kind in NUMBERS for n in NUMBERS[kind]])
+def test_the_tour_leads_to_a_heading_and_to_code(name):
+    [row] = [row for row in TABLE if re.search(rf"{name}\b", row.split("|")[1])]
+    chapter = NBS / re.search(r"\]\((.*?)\)", row)[1]
+    assert re.search(rf"^#+ .*{name}\b", text(chapter, "markdown"), re.MULTILINE)
+    functions = re.findall(r"`(\w+)\.(\w+)`", row)
+    assert functions
+    for module, function in functions:
+        assert callable(getattr(importlib.import_module(f"capkc.paper.{module}"), function))
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_has_its_frame_and_drives_its_widgets(chapter):
+    prose, code = text(chapter, "markdown"), text(chapter, "code")
+    assert all(words in prose for words in ("This chapter gives", "It needs", "<details>"))
+    widgets = re.findall(r"@explore\(.*?\)\ndef (\w+)", code, re.DOTALL)
+    assert widgets and all(f"assert {widget}.sweep()" in code for widget in widgets)
