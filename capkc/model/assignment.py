@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['max_assignment', 'tightest_assignment', 'best_assignment']
 
-# %% ../../nbs/model/assignment.ipynb #76ec9193
+# %% ../../nbs/model/assignment.ipynb #84736b26
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linprog
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
 from .checks import Floats, Ints
@@ -63,28 +63,24 @@ def _tightest(d: Floats, room: Ints, p: int) -> Ints | None:
 # %% ../../nbs/model/assignment.ipynb #56deb84b
 def _shortest_in_total(d: Floats, room: Ints, tight: Ints) -> Ints:
     (n, m), served = d.shape, np.flatnonzero(tight >= 0)
-    if np.array_equal(tight, _nearest(d.argmin(axis=1), d, len(served))):
+    start = _nearest(d.argmin(axis=1), d, len(served))
+    if np.array_equal(tight, start):
         return tight
-    radius = d[served, tight[served]].max()
-    v, u = np.nonzero(d <= radius)
-    pair = np.arange(len(v))
-    limits: Any = coo_array(
-        (np.ones(2 * len(v)), (np.r_[v, n + u], np.r_[pair, pair])), shape=(n + m, len(v))
-    )
-    cost, total = d[v, u] / (radius or 1), np.ones((1, len(v)))
-    result = linprog(
-        cost,
-        limits,
-        np.r_[np.ones(n), room],
-        total,
-        [len(served)],
-        method="highs-ds",
-        options={"presolve": False},
-    )
-    used = np.asarray(result.x) > 0.5
-    assignment = np.full(n, -1)
-    assignment[v[used]] = u[used]
-    return assignment
+    radius, home = d[served, tight[served]].max(), start % (m + 1)  # column m is for outliers
+    fee = d.min(axis=1)[start >= 0].max() if len(served) < n else np.inf
+    cost = np.column_stack([d, np.full(n, fee)])
+    v, u = np.nonzero((cost <= radius) & (np.arange(m + 1) != home[:, None]))
+    move, ones = np.arange(len(v)), np.ones(len(v))
+    # A row for each client, which moves at most once, and one for each column's net gain.
+    entries = np.r_[ones, ones, -ones], (np.r_[v, n + u, n + home[v]], np.tile(move, 3))
+    rows: Any = csr_array(entries, shape=(n + m + 1, len(v)))
+    spare = np.r_[np.ones(n), room - np.bincount(home, minlength=m + 1)[:m]]
+    extra = (cost[v, u] - cost[v, home[v]]) / (radius or 1)
+    options: Any = {"presolve": False}
+    result = linprog(extra, rows[:-1], spare, rows[-1:], [0], (0, 1), "highs-ds", options=options)
+    moved = np.asarray(result.x) > 0.5
+    start[v[moved]] = np.where(u < m, u, -1)[moved]
+    return start
 
 # %% ../../nbs/model/assignment.ipynb #7acf3aa2
 def _assign(instance: Instance, facilities: ArrayLike, tidy: bool) -> Ints | None:

@@ -65,12 +65,20 @@ class _Demands:
         self.share[:, at], self.demand[at] = self.T.share(U), U.bit_count()
         self.weight[at], self.last_short[at] = 1, step
 
+# %% ../../nbs/solver/local_search.ipynb #9ae5b7d2
+def _with_stand_ins(T: Threshold) -> Threshold:
+    if T.p == T.n:
+        return T
+    near, L = np.hstack([T.near, np.eye(T.n, dtype=bool)]), np.append(T.L, [1] * T.n)
+    return Threshold(near, L, T.k + T.n - T.p, T.n, T.soft)
+
 # %% ../../nbs/solver/local_search.ipynb #c75966d1
 def weighting(
     T: Threshold, start: list[int], sets: list[Clients], rng: Generator
 ) -> Steps[list[int]]:
-    "Move facilities until they serve every client. The Hall sets met on the way join `sets`."
-    known, sites, moved = _Demands(T), np.array(start), -1
+    "Move facilities until they serve `T.p` clients. The Hall sets met on the way join `sets`."
+    k, m, T = T.k, T.m, _with_stand_ins(T)
+    known, sites, moved = _Demands(T), np.concatenate([start, m + np.arange(T.k - k)]), -1
     changed, rests = np.zeros(T.m), np.zeros(T.m)
     for step in count(1):
         yield 1 + T.n * (T.k + 50) / 50_000
@@ -92,13 +100,16 @@ def weighting(
         if len(options := np.flatnonzero(useful)):
             options = options if len(options) <= 64 else rng.permutation(options)[:64]
             cost = _move_costs(known.share, lack, known.weight, sites, options)
-            cost[:, np.arange(T.k) == moved] += np.inf if T.k > 2 else 0
-            i, j = np.nonzero(cost == cost.min())
+            barred = (options[:, None] < m) != (sites < m)
+            barred[:, moved] |= k > 2 and moved >= 0
+            i, j = np.nonzero(~barred & (cost == cost[~barred].min(initial=np.inf)))
+            if not len(i):
+                continue
             best = (changed[options[i]] + changed[sites[j]]).argmin()
             moved, u = j[best], options[i[best]]
             changed[[sites[moved], u]], rests[sites[moved]] = step, step + rng.integers(1, 4)
             sites[moved] = u
-    return M.sites
+    return M.sites[:k]
 
 # %% ../../nbs/solver/local_search.ipynb #f253bcfe
 def _reopen(M: Matching, j: int, noise: Floats) -> tuple[Matching, int]:
@@ -129,4 +140,4 @@ def annealing(T: Threshold, start: list[int], rng: Generator) -> Steps[list[int]
                 return M.sites
             M, tried = _reopen(M, int(rng.integers(T.k)), rng.gumbel(0, theta, T.m))
             yield tried * (0.25 + T.n / 2000 + T.k / 200)
-        hot, length = 0.22, max(30 * T.k, length * 5 // 4)
+        hot, length = 0.17, max(20 * T.k, length * 11 // 10)

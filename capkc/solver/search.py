@@ -58,13 +58,25 @@ class Gap:
         opened = padded(self.instance, sites, self.instance.k)
         assignment = tightest_assignment(self.instance, opened)
         if assignment is not None and self.record.offer(opened, assignment):
-            self.sites = opened[: self.k]
+            useful_first = np.argsort(~np.isin(opened, assignment), kind="stable")
+            self.sites = [opened[j] for j in useful_first[: self.k]]
 
     def no(self, i: int) -> None:
         "Note a proof that the radius in position `i` is too small."
         if i + 1 == len(self.radii):
             raise Infeasible(_out_of_reach(self.instance, self.sites))
         self.record.prove(self.radii[i + 1])
+
+    def count(self) -> Steps[None]:
+        "Raise the bound as far as counting can."
+        I, top = self.instance, self.high
+        while self.low < top:
+            i = (self.low + top) // 2
+            if counts_allow(self.d <= self.radii[i], I.L, self.k, I.p, I.soft):
+                top = i
+            else:
+                self.no(i)
+            yield 1
 
 # %% ../../nbs/solver/search.ipynb #9b23dc54
 def _out_of_reach(I: Instance, sites: list[int]) -> str:
@@ -98,17 +110,6 @@ class Search(Gap):
         super().__init__(record)
         self.rng = np.random.default_rng(seed)
         self.sets: list[Clients] = []
-
-    def count(self) -> Steps[None]:
-        "Raise the bound as far as counting can."
-        I, top = self.instance, self.high
-        while self.low < top:
-            i = (self.low + top) // 2
-            if counts_allow(self.d <= self.radii[i], I.L, self.k, I.p, I.soft):
-                top = i
-            else:
-                self.no(i)
-            yield 1
 
     def descend(self) -> Steps[None]:
         "Bisect with short local searches. A failure proves nothing, and only steers the bisection."
@@ -148,9 +149,15 @@ class Search(Gap):
                     budget = min(1.5 * budget, 5000)
 
     def _walk(self, T: Threshold) -> Steps[list[int]]:
-        if T.p == T.n:
-            return weighting(T, self.sites, self.sets, self.rng)
-        return annealing(T, self.sites, self.rng)
+        # Weights suit few outliers and annealing suits many. In between, they take turns.
+        walks = [annealing(T, self.sites, self.rng)] if T.p < T.n else []
+        if not walks or (T.n - T.p <= T.k and T.n <= 2000):
+            walks.append(weighting(T, self.sites, self.sets, self.rng))
+        while True:
+            for walk in walks:
+                _, sites = yield from within(walk, 10 + T.k)
+                if sites:
+                    return sites
 
     def _climb(self) -> Steps[None]:
         yield from self.relax()

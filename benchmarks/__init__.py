@@ -1,0 +1,1 @@
+"""The solver's targets, measured beside their baselines. Run `python -m benchmarks --help`."""
