@@ -3,9 +3,7 @@
 # %% auto #0
 __all__ = ['padded', 'Gap', 'Search']
 
-# %% ../../nbs/solver/search.ipynb #99fc0336
-from collections.abc import Callable
-
+# %% ../../nbs/solver/search.ipynb #0a101c55
 import numpy as np
 
 from ..model.assignment import tightest_assignment
@@ -110,6 +108,8 @@ class Search(Gap):
         super().__init__(record)
         self.rng = np.random.default_rng(seed)
         self.sets: list[Clients] = []
+        self._lp_allows = len(self.radii)  # the least position that the LP failed to refute
+        self._turn = 50 + self.instance.n_clients / 2
 
     def descend(self) -> Steps[None]:
         "Bisect with short local searches. A failure proves nothing, and only steers the bisection."
@@ -122,31 +122,38 @@ class Search(Gap):
             else:
                 floor = i + 1
 
-    def relax(self, enough: Callable[[], bool] = lambda: False) -> Steps[None]:
-        "Raise the bound as far as the LP can, or until it is `enough`."
-        top = self.high
-        while self.low < (top := min(top, self.high)) and not enough():
+    def relax(self) -> Steps[None]:
+        "Raise the bound as far as the LP can."
+        while self.low < (top := min(self._lp_allows, self.high)):
             i = (self.low + top) // 2
             if (yield from WholeLP(self.at(i), self.sets).rounds(self.instance.p, most=10)):
-                top = i
+                self._lp_allows = i
             else:
                 self.no(i)
 
     def close(self) -> Steps[None]:
-        "Take turns until the answer is proven."
-        budget, climb = 100.0, self._climb()
+        "Work from both ends until the answer is proven."
+        press, climb = self._press(), self._climb()
+        yield from within(press, 500)
+        while self.low < self.high:
+            yield from within(climb, self._turn)
+            yield from within(press, self._turn * (3 if self._relaxed() else 1))
+
+    def _relaxed(self) -> bool:
+        return self.low >= min(self._lp_allows, self.high - 1)
+
+    def _press(self) -> Steps[None]:
+        # Can we do better than the best answer?
         while self.low < (high := self.high):
-            T = self.at(high - 1)
+            T, turns = self.at(high - 1), 0
             walk, tree = self._walk(T), branch_and_cut(T, self.sets)
+            yield 5 + T.n * (T.m + 1000) / 40_000
             while self.low < self.high == high:
-                ended, sites = yield from within(walk, budget)
-                if not ended:
-                    ended, sites = yield from within(tree, budget)
+                ended, sites = yield from within(walk, self._turn)
+                if not ended and (self._relaxed() or (turns := turns + 1) * self._turn < 400):
+                    ended, sites = yield from within(tree, self._turn)
                 if ended:
                     self._settle(high - 1, sites)
-                else:
-                    yield from within(climb, budget if budget > 200 else 0)
-                    budget = min(1.5 * budget, 5000)
 
     def _walk(self, T: Threshold) -> Steps[list[int]]:
         # Weights suit few outliers and annealing suits many. In between, they take turns.

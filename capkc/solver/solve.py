@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../../nbs/solver/solve.ipynb #e4303e24
+# %% ../../nbs/solver/solve.ipynb #504ebaee
 import math
+import warnings
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from numbers import Real
@@ -15,11 +16,120 @@ from ..model.checks import as_count
 from ..model.errors import CapkcError, Interrupted, InvalidInput
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
+from .paper_method import run_paper
 from .polish import polish
 from .progress import show_progress
 from .record import Record, TimeUp
-from .search import Search, padded
-from .steps import finish
+from .search import Gap, Search, padded
+from .steps import finish, within
+
+# %% ../../nbs/solver/solve.ipynb #5659bdb0
+_AUTO_SECONDS = 10.0
+
+
+def _guaranteed(record: Record) -> bool:
+    return record.radius <= record.instance.factor * record.lower_bound
+
+
+class _Enough(Exception):
+    "The guarantee is proven."
+
+
+def _secure(search: Search) -> None:
+    # Work until the bound proves the paper's factor. The cheap ways go first.
+    record = search.record
+
+    def check() -> None:
+        if _guaranteed(record):
+            raise _Enough
+        if record.elapsed() > _AUTO_SECONDS:
+            record.check()
+
+    with suppress(_Enough):
+        for steps in search.count(), search.descend(), search.relax(), within(search.close(), 500):
+            finish(steps, check)
+        run_paper(search, check)
+
+
+def _search(record: Record, seed: int) -> None:
+    search = Search(record, seed)
+    _secure(search)
+    for steps in search.count(), search.descend(), search.close():
+        finish(steps, record.check)
+
+# %% ../../nbs/solver/solve.ipynb #e5ca959c
+def _paper(record: Record, seed: int) -> Solution | None:
+    solution = run_paper(Gap(record), record.check).solution
+    if solution is None:
+        for _ in Search(record, seed).close():
+            if record.radius < math.inf:
+                break
+            record.check()
+    return solution
+
+# %% ../../nbs/solver/solve.ipynb #de855661
+def _tidy(record: Record, rounds: int) -> None:
+    for _ in polish(record, rounds):
+        if record.elapsed() > 1.05 * (math.inf if record.time_limit is None else record.time_limit):
+            break
+
+
+def _run(record: Record, method: str, seed: int) -> tuple[Solution | None, bool]:
+    # The answer, and whether the method ran to its end.
+    ended = False
+    with suppress(TimeUp):
+        if method != "paper":
+            _search(record, seed)
+        elif (solution := _paper(record, seed)) is not None:
+            return solution, True
+        ended = True
+    _tidy(record, rounds=4)
+    return record.solution(), ended
+
+# %% ../../nbs/solver/solve.ipynb #6145cd11
+def _shortfall(solution: Solution, method: str, ended: bool) -> str | None:
+    factor = solution.instance.factor
+    if solution.guarantee is None:
+        cause = "the distances break the triangle inequality" if ended else "the time ran out"
+        return (
+            f"the radius {solution.radius:.6g} is more than {factor} times the lower bound "
+            f"{solution.lower_bound:.6g}, because {cause}: the method 'exact' closes the gap"
+        )
+    if method == "paper" and not ended:
+        return "the time ran out before the paper's algorithm ended: this is the best answer so far"
+    return None
+
+# %% ../../nbs/solver/solve.ipynb #c0d79f6a
+def _checked_limit(instance: object, method: object, time_limit: object) -> float | None:
+    if not isinstance(instance, Instance):
+        raise InvalidInput(
+            f"instance is a {type(instance).__name__}: make an Instance with capkc.read or "
+            "Instance.from_points, from_matrix or from_graph"
+        )
+    if not isinstance(method, str) or method not in ("auto", "exact", "paper"):
+        raise InvalidInput(f"method is {method!r}: choose auto, exact or paper")
+    if time_limit is None:
+        return _AUTO_SECONDS if method == "auto" else None
+    if (
+        isinstance(time_limit, bool)
+        or not isinstance(time_limit, Real)
+        or not float(time_limit) >= 0
+    ):
+        raise InvalidInput(f"time_limit is {time_limit!r}: give a number of seconds, 0 or more")
+    return float(time_limit)
+
+
+def _listener(progress: object) -> Callable[[Record], None] | None:
+    if progress is None or isinstance(progress, bool):
+        return None
+    if not callable(progress):
+        raise InvalidInput(f"progress is {progress!r}: give None, False or a function")
+
+    def tell(record: Record) -> None:
+        if (solution := record.solution()) is not None:
+            progress(solution)
+
+    return tell
 
 # %% ../../nbs/solver/solve.ipynb #f544e4c9
 def solve(
@@ -30,27 +140,37 @@ def solve(
     *,
     progress: bool | Callable[[Solution], object] | None = None,
 ) -> Solution:
-    "Open `k` facilities and serve `p` clients within a small radius, with a proven lower bound."
-    if method not in ("auto", "exact", "paper"):
-        raise InvalidInput(f"method is {method!r}: choose auto, exact or paper")
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InvalidInput(f"time_limit is {time_limit!r}: give a number of seconds")
+    """Open `k` facilities and serve `p` clients within a small radius, with a proven lower bound.
+
+    `method` is `"auto"` (the best that `time_limit` allows, 10 seconds by default), `"exact"`
+    (go on until the answer is proven) or `"paper"` (the paper's algorithm). A run that ends
+    before its limit gives the same answer for the same `seed`.
+
+    A long run shows its progress in a terminal or a notebook. `progress=False` turns that off,
+    and a function in its place is called with the best `Solution` after each improvement.
+
+    Raises `Infeasible` if there is no solution, and on Ctrl-C `Interrupted`, which carries the
+    best solution so far. Where some distances are infinite, the time may run out before any
+    solution is found; that raises `CapkcError`.
+    """
+    limit, seed = _checked_limit(instance, method, time_limit), as_count(seed, "seed")
+    record = Record(instance, limit, _listener(progress))
     check_counts(instance)
-    record = Record(instance, 10 if time_limit is None and method == "auto" else time_limit)
     if instance.p == 0:
-        return Solution.of(
-            instance,
-            np.array(padded(instance, [], instance.k), dtype=int),
-            np.full(instance.n_clients, -1),
-        )
+        opened = np.array(padded(instance, [], instance.k), dtype=int)
+        return Solution.of(instance, opened, np.full(instance.n_clients, -1))
     try:
-        with suppress(TimeUp), nullcontext() if progress is False else show_progress(record):
-            search = Search(record, as_count(seed, "seed"))
-            for phase in search.count, search.descend, search.close:
-                finish(phase(), record.check)
-        finish(polish(record))
+        with show_progress(record) if progress in (None, True) else nullcontext():
+            solution, ended = _run(record, method, seed)
     except KeyboardInterrupt:
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the tidying
+            _tidy(record, rounds=1)
         raise Interrupted(record.solution()) from None
-    if (solution := record.solution()) is None or solution.radius == math.inf:
-        raise CapkcError("the time ran out before any solution was found: allow more time")
+    if solution is None:
+        raise CapkcError(
+            "the time ran out before any solution was found. With infinite distances there may be "
+            "none: raise the time limit to find out, or raise k or allow more outliers"
+        )
+    if (shortfall := _shortfall(solution, method, ended)) is not None:
+        warnings.warn(shortfall, stacklevel=2)
     return solution
