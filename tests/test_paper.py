@@ -15,7 +15,7 @@ from capkc.model.instance import FACTORS
 from capkc.paper.clustering import literal_lp
 from capkc.paper.gap import barbell
 from capkc.paper.preliminaries import facility, is_solution
-from capkc.paper.reduction import ascending_scan
+from capkc.paper.reduction import ascending_scan, graphic_instance
 from capkc.paper.rounding import keeps_its_distances, meets_conditions
 from capkc.paper.skeleton import is_skeleton, skeleton_candidates, trimmed
 from capkc.paper.transfers import is_transfer, round_tree, stars
@@ -97,9 +97,13 @@ def test_constraint_6_binds():
     assert literal_lp(I.G, I.L, I.k, [on_the_road]).served == 18
 
 
-def test_one_candidate_is_a_skeleton():
-    for I in families.solvable_instances(count=25, seed=11):
-        assert any(is_skeleton(I, S) for S in skeleton_candidates(I.G, trimmed(I.G, I.L), I.k))
+@pytest.mark.parametrize("seed", range(8))
+def test_one_candidate_is_a_skeleton_however_the_sites_are_numbered(seed):
+    towns, order = examples.running_example(), np.random.default_rng(seed).permutation(12)
+    d, L = towns.distances.matrix[:, order], towns.L[order]
+    I = graphic_instance(Instance.from_matrix(d, k=4, p=21, capacity=L), 10)
+    assert any(is_skeleton(I, S) for S in skeleton_candidates(I.G, trimmed(I.G, I.L), I.k))
+    assert solve_graphic(I) is not None
 
 
 def test_the_scan_and_bisection_agree_on_the_running_example():
