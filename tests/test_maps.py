@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 
 from capkc import Instance, solve
+from capkc.airports import demo_instance
 from capkc.view.maps import solution_picture
 
 NAMES = ["$a^$", r"$\nothing$", "a\nb" * 40]
@@ -15,6 +16,7 @@ road = nx.path_graph(NAMES)
 nx.set_node_attributes(road, dict(zip(NAMES, [(0, 0), (1, 0), (1, 1)], strict=True)), "pos")
 
 INSTANCES = {
+    "airports": demo_instance(),
     "one point": Instance.from_points([[5, 5]], k=1),
     "a line": Instance.from_points([[0], [1], [9]], client_names=NAMES, k=1, outliers=1),
     "five dimensions": Instance.from_points(rng.random((9, 5)), k=2),
@@ -37,6 +39,7 @@ def test_every_served_client_is_drawn(name):
     picture = solution_picture(solve(I))
     picture.canvas.draw()
     (ax,) = picture.axes
+    assert picture.bbox.count_contains(ax.title.get_window_extent().corners()) == 4
     dots = [c.get_offsets() for c in ax.collections if isinstance(c, PathCollection)]
     assert I.p in map(len, dots) and ax.get_legend() and "within" in ax.get_title()
     for at in dots:

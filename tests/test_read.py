@@ -12,10 +12,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from capkc import CapkcError, InvalidInput
+from capkc import CapkcError, InvalidInput, read
 from capkc.cli import main
 from capkc.io.limits import LIMITS
-from capkc.io.read import read
 
 INF = np.inf
 FLAGS = {name for option in main.commands["solve"].params for name in option.opts}

@@ -5,8 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from capkc import solve
-from capkc.io.read import read
+from capkc import read, solve
 
 ROADS = "spopt/SF_network_distance_candidateStore_16_censusTract_205_new.csv"
 

@@ -109,4 +109,4 @@ def with_notes(instance: Instance, sheet: Sheet, described: str, heading: str) -
     last = (
         f"Distances are as given, in {unit or 'the unit of the file'}. Each client counts as one."
     )
-    return dataclasses.replace(instance, notes=(first, *sheet.notes, last))
+    return dataclasses.replace(instance, notes=(first, *sheet.notes, last), table_unit=unit)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['plot_solution', 'solution_picture']
 
-# %% ../../nbs/view/maps.ipynb #344dbd08
+# %% ../../nbs/view/maps.ipynb #83c5b218
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy.spatial import ConvexHull, QhullError
 
@@ -295,7 +296,7 @@ def _size(solution: Solution) -> tuple[float, float]:
     if kind == "map" and isinstance(points, Points):
         xy, aspect = _flat(points)
         width, height = np.ptp(xy, axis=0) * [1, aspect] + 1e-300
-        return 9, float(np.clip(8 * height / max(width, height), 2.8, 6.5)) + 1.4
+        return 9, float(np.clip(8 * height / max(width, height), 2.8, 6.3)) + 1.5
     return 9, 7.5 if kind == "graph" else 2.2 + 0.28 * min(len(solution.loads), 30)
 
 
@@ -304,7 +305,7 @@ def plot_solution(solution: Solution, ax: Axes | None = None) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=_size(solution), layout="constrained")[1]
+        ax = plt.subplots(figsize=_size(solution), layout=ConstrainedLayoutEngine(h_pad=0.15))[1]
     I, kind = solution.instance, _kind(solution)
     if kind == "map" and isinstance(I.distances, Points):
         _map(ax, solution, I.distances)
@@ -317,7 +318,7 @@ def plot_solution(solution: Solution, ax: Axes | None = None) -> Axes:
 
 def solution_picture(solution: Solution) -> Picture:
     "The same drawing as a figure of its own, which needs neither pyplot nor a screen."
-    picture = Picture(figsize=_size(solution), dpi=110, layout="constrained")
+    picture = Picture(figsize=_size(solution), dpi=110, layout=ConstrainedLayoutEngine(h_pad=0.15))
     FigureCanvasAgg(picture)
     plot_solution(solution, picture.subplots())
     return picture
