@@ -39,7 +39,8 @@ class Threshold:
         padded[:, : self.n] = self.near.T
         octets = np.packbits(padded, axis=1, bitorder="little")
         self._words = octets.view(np.uint64).T.copy()
-        self.L: Ints = np.minimum(L, np.bitwise_count(self._words).sum(axis=0, dtype=np.int64))
+        self.degree: Ints = np.bitwise_count(self._words).sum(axis=0, dtype=np.int64)
+        self.L: Ints = np.minimum(L, self.degree)
         # One more entry, so that site -1 stands for "no facility".
         self.N: list[Clients] = [*(int.from_bytes(row.tobytes(), "little") for row in octets), 0]
         self.room: list[int] = [*self.L.tolist(), 0]

@@ -3,45 +3,46 @@
 # %% auto #0
 __all__ = ['bottleneck', 'HallLP']
 
-# %% ../../nbs/solver/projected_lp.ipynb #76146879
+# %% ../../nbs/solver/projected_lp.ipynb #25dcd4c3
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
-from scipy.sparse.csgraph import maximum_flow
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..model.checks import Floats, Ints
-from .hall import Clients, Threshold, as_mask, as_set, overloaded
+from .hall import Bools, Clients, Threshold, as_mask, as_set, overloaded
 from .linear import Program
 from .steps import Steps
 
-# %% ../../nbs/solver/projected_lp.ipynb #94ae3b34
-def bottleneck(T: Threshold, y: Floats) -> tuple[float, Clients]:
-    "How many clients the fractional facilities `y` serve, rounded down a little, and a Hall set."
-    sites = np.flatnonzero(y > 1e-9)
-    n, m, unit = T.n, len(sites), 2**30 // (T.n + 1)
-    v, u = np.nonzero(T.near[:, sites])
+# %% ../../nbs/solver/projected_lp.ipynb #460c993c
+def _network(near: Bools, y: Floats, L: Ints, unit: int) -> Any:
     # The nodes are the clients, the sites, the source and the sink, in this order.
-    limits = np.concatenate([np.minimum(y[sites], 1)[u], np.minimum(y * T.L, n)[sites], np.ones(n)])
+    (n, m), (v, u) = near.shape, np.nonzero(near)
+    limits = np.concatenate([np.minimum(y, 1)[u], np.minimum(y * L, n), np.ones(n)]) * unit
     heads = np.concatenate([n + u, np.full(m, n + m + 1), np.arange(n)])
     starts = np.concatenate([[0], np.bincount(v, minlength=n), np.ones(m), [n, 0]]).cumsum()
-    whole = (limits * unit).astype(np.int32)
-    network = csr_array((whole, heads.astype(np.int32), starts.astype(np.int32)), (n + m + 2,) * 2)
-    result = maximum_flow(network, n + m, n + m + 1)
-    flow = result.flow
-    tails = np.repeat(np.arange(n + m + 2), np.diff(flow.indptr))
-    sent, fed = np.zeros((n, m), dtype=np.int32), np.zeros(n, dtype=np.int32)
-    inner, first = (tails < n) & (flow.indices < n + m), tails == n + m
-    sent[tails[inner], flow.indices[inner] - n] = flow.data[inner]
-    fed[flow.indices[first]] = flow.data[first]
-    forth, back = sent[v, u] < whole[: len(v)], sent[v, u] > 0
-    U, reached, size = fed < unit, np.zeros(m, dtype=bool), -1
-    while size < (size := U.sum()):
-        reached[u[forth & U[v]]] = True
-        U[v[back & reached[u]]] = True
-    return result.flow_value / unit, as_set(U)
+    limits, heads, starts = (x.astype(np.int32) for x in (limits, heads, starts))
+    return csr_array((limits, heads, starts), shape=(n + m + 2, n + m + 2))
+
+
+def bottleneck(T: Threshold, y: Floats) -> tuple[float, Clients]:
+    "How many clients the fractional facilities `y` serve, rounded down a little, and a Hall set."
+    sites, unit = np.flatnonzero(y > 1e-9), 2**30 // (T.n + 1)
+    if (T.degree == T.L)[sites].all():  # no capacity binds, so a client is served if covered
+        cover = np.minimum(T.near[:, sites] @ y[sites], 1)
+        return float(cover.sum()), as_set(cover < 1)
+    network, source = _network(T.near[:, sites], y[sites], T.L[sites], unit), T.n + len(sites)
+    result = maximum_flow(network, source, source + 1)
+    reached = np.zeros(source + 2, dtype=bool)
+    reached[breadth_first_order(network - result.flow, source, return_predecessors=False)] = True
+    return result.flow_value / unit, as_set(reached[: T.n])
 
 # %% ../../nbs/solver/projected_lp.ipynb #1da3c741
+_FEW_EDGES = 100_000  # below this, HiGHS gets the cuts of all single clients at once
+
+
 class HallLP(Program):
     """LP (1)-(8) on the variables `y` and `z`, maximising the clients served.
 
@@ -101,6 +102,3 @@ class HallLP(Program):
             yield 5 + self.T.n / 40
             if self.separate() > goal - 0.01 or not self.load_broken():
                 return True
-
-
-_FEW_EDGES = 100_000  # below this, HiGHS gets the cuts of all single clients at once

@@ -134,23 +134,21 @@ class Search(Gap):
     def close(self) -> Steps[None]:
         "Work from both ends until the answer is proven."
         press, climb = self._press(), self._climb()
-        yield from within(press, 500)
+        yield from within(press, 1500)
         while self.low < self.high:
-            yield from within(climb, self._turn)
-            yield from within(press, self._turn * (3 if self._relaxed() else 1))
-
-    def _relaxed(self) -> bool:
-        return self.low >= min(self._lp_allows, self.high - 1)
+            relaxed = self.low >= self._lp_allows
+            yield from within(climb, self._turn * (1 if relaxed else 2))
+            yield from within(press, self._turn * (4 if relaxed else 1))
 
     def _press(self) -> Steps[None]:
         # Can we do better than the best answer?
         while self.low < (high := self.high):
-            T, turns = self.at(high - 1), 0
+            T = self.at(high - 1)
             walk, tree = self._walk(T), branch_and_cut(T, self.sets)
             yield 5 + T.n * (T.m + 1000) / 40_000
             while self.low < self.high == high:
                 ended, sites = yield from within(walk, self._turn)
-                if not ended and (self._relaxed() or (turns := turns + 1) * self._turn < 400):
+                if not ended:
                     ended, sites = yield from within(tree, self._turn)
                 if ended:
                     self._settle(high - 1, sites)
