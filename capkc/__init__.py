@@ -2,17 +2,18 @@
 
 # %% auto #0
 __all__ = ['CapkcError', 'Infeasible', 'Instance', 'Interrupted', 'InvalidInput', 'Solution', 'Tradeoff', 'read', 'solve',
-           'tradeoff', 'verify']
+           'tradeoff', 'verify', 'write']
 
-# %% ../nbs/api.ipynb #8d255611
+# %% ../nbs/api.ipynb #8559bebc
 from .io.read import read
+from .io.results import write
 from .model.errors import CapkcError, Infeasible, Interrupted, InvalidInput
 from .model.instance import Instance
 from .model.solution import Solution, verify
 from .solver.solve import solve
 from .solver.tradeoff import Tradeoff, tradeoff
 
-# %% ../nbs/api.ipynb #00865e5f
+# %% ../nbs/api.ipynb #475902df
 _all_ = [
     CapkcError,
     Infeasible,
@@ -25,4 +26,5 @@ _all_ = [
     solve,
     tradeoff,
     verify,
+    write,
 ]

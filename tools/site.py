@@ -34,7 +34,8 @@ PARTS = {
     "The solver": within(
         "solver",
         "solve record steps hall linear projected_lp paper_method bounds local_search exact "
-        "search polish",
+        "search polish many_points cells many_start many_assignment many_moves many_bound "
+        "tradeoff progress",
     ),
     "Assignments": ["assignments/*"],
     "Reference": [
