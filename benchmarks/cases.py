@@ -37,8 +37,8 @@ def _rows(data: Path) -> list[dict[str, str]]:
 
 def _case(data: Path, file: str, k: int, capacity: str, serve: str, rounding: str) -> Case:
     "An instance from the columns of optima.csv."
-    metric = {"metric": "euc_2d" if rounding == "nint" else "euclidean"}
-    places = capkc.read(data / file, k=k, **(metric if file.endswith(".tsp") else {}))
+    metric = "euc_2d" if rounding == "nint" else "euclidean"
+    places = capkc.read(data / file, k=k, metric=metric if file.endswith(".tsp") else None)
     ends, n = [int(end) for end in capacity.split(":") if end], places.n_clients
     L = ends[0] + 37 * np.arange(n) % (ends[-1] - ends[0] + 1) if ends else None
     name = f"{Path(file).stem[:16]} k={k}" + f" L={capacity}" * bool(ends)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../../nbs/solver/solve.ipynb #504ebaee
+# %% ../../nbs/solver/solve.ipynb #62addc8f
 import math
 import warnings
 from collections.abc import Callable
@@ -13,9 +13,11 @@ from numbers import Real
 import numpy as np
 
 from ..model.checks import as_count
+from ..model.distances import MAX_MATRIX_ENTRIES, Points
 from ..model.errors import CapkcError, Interrupted, InvalidInput
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
+from .many_points import search_many
 from .paper_method import run_paper
 from .polish import polish
 from .progress import show_progress
@@ -57,9 +59,14 @@ def _search(record: Record, seed: int) -> None:
     for steps in search.count(), search.descend(), search.close():
         finish(steps, record.check)
 
-# %% ../../nbs/solver/solve.ipynb #e5ca959c
+# %% ../../nbs/solver/solve.ipynb #32f1f26e
 def _paper(record: Record, seed: int) -> Solution | None:
-    solution = run_paper(Gap(record), record.check).solution
+    try:
+        solution = run_paper(Gap(record), record.check).solution
+    except TimeUp:
+        if not _guaranteed(record):
+            _secure(Search(record, seed))
+        raise
     if solution is None:
         for _ in Search(record, seed).close():
             if record.radius < math.inf:
@@ -67,37 +74,80 @@ def _paper(record: Record, seed: int) -> Solution | None:
             record.check()
     return solution
 
-# %% ../../nbs/solver/solve.ipynb #de855661
-def _tidy(record: Record, rounds: int) -> None:
-    for _ in polish(record, rounds):
-        if record.elapsed() > 1.05 * (math.inf if record.time_limit is None else record.time_limit):
-            break
+# %% ../../nbs/solver/solve.ipynb #3af9889f
+_FEW_CLIENTS, _FEW_PAIRS = 1_200, 1_500_000  # up to here, the matrix from the start
+_SOME_CLIENTS, _SOME_PAIRS = 4_000, 12_000_000  # up to here, the matrix from a gap of 10%
+_PAIRS_A_SECOND = 10_000_000  # no matrix is begun that the time limit would cut short
 
 
-def _run(record: Record, method: str, seed: int) -> tuple[Solution | None, bool]:
-    # The answer, and whether the method ran to its end.
-    ended = False
+def _has_many_points(I: Instance) -> bool:
+    few = I.n_clients <= _FEW_CLIENTS and I.n_clients * I.n_facilities <= _FEW_PAIRS
+    return isinstance(I.distances, Points) and not few
+
+
+def _without_matrix(record: Record, method: str, seed: int) -> bool:
+    # Search from the coordinates, and say whether the search with the matrix should follow.
+    n, m = record.instance.distances.shape
+    cheap = n * m <= _SOME_PAIRS
     with suppress(TimeUp):
-        if method != "paper":
-            _search(record, seed)
-        elif (solution := _paper(record, seed)) is not None:
-            return solution, True
-        ended = True
-    _tidy(record, rounds=4)
-    return record.solution(), ended
+        search_many(record, seed, 1.1 if cheap and n <= _SOME_CLIENTS else 1.0)
+    if cheap and not _guaranteed(record):
+        return True
+    wanted = cheap or method == "exact" or not _guaranteed(record)
+    if record.optimal or not wanted or n * m > MAX_MATRIX_ENTRIES:
+        record.check()
+        return False
+    if record.remaining() < n * m / _PAIRS_A_SECOND:
+        raise TimeUp
+    return True
 
-# %% ../../nbs/solver/solve.ipynb #6145cd11
-def _shortfall(solution: Solution, method: str, ended: bool) -> str | None:
-    factor = solution.instance.factor
-    if solution.guarantee is None:
-        cause = "the distances break the triangle inequality" if ended else "the time ran out"
-        return (
-            f"the radius {solution.radius:.6g} is more than {factor} times the lower bound "
-            f"{solution.lower_bound:.6g}, because {cause}: the method 'exact' closes the gap"
-        )
-    if method == "paper" and not ended:
-        return "the time ran out before the paper's algorithm ended: this is the best answer so far"
-    return None
+# %% ../../nbs/solver/solve.ipynb #dc8c2256
+class _Run:
+    def __init__(self, record: Record, method: str, seed: int) -> None:
+        self.record, self.method, self.seed = record, method, seed
+        self.ended = self.has_matrix = False
+
+    def answer(self) -> Solution | None:
+        record, method = self.record, self.method
+        with suppress(TimeUp):
+            if method == "paper":
+                self.has_matrix = True
+                if (solution := _paper(record, self.seed)) is not None:
+                    self.ended = True
+                    return solution
+            elif not _has_many_points(record.instance) or _without_matrix(
+                record, method, self.seed
+            ):
+                self.has_matrix = True
+                _search(record, self.seed)
+            self.ended = True
+        self.tidy(rounds=4)
+        return record.solution()
+
+    def tidy(self, rounds: int) -> None:
+        limit = self.record.time_limit
+        for _ in polish(self.record, rounds if self.has_matrix else 0):
+            if limit is not None and self.record.elapsed() > 1.05 * limit:
+                break
+
+    def shortfall(self, solution: Solution) -> str | None:
+        "How `solution` is less than the method promises, if it is."
+        if not self.ended:
+            cause = "the time ran out"
+        elif self.has_matrix:
+            cause = "the distances break the triangle inequality"
+        else:
+            cause = "the points are too many for a full matrix"
+        if solution.guarantee is None:
+            return (
+                f"the radius {solution.radius:.6g} is more than {solution.instance.factor} times "
+                f"the lower bound {solution.lower_bound:.6g}, because {cause}"
+            )
+        if self.method == "paper" and not self.ended:
+            return "the time ran out before the paper's algorithm ended: this is the best so far"
+        if self.method == "exact" and self.ended and not solution.optimal:
+            return f"the answer is not proven to be optimal, because {cause}"
+        return None
 
 # %% ../../nbs/solver/solve.ipynb #c0d79f6a
 def _checked_limit(instance: object, method: object, time_limit: object) -> float | None:
@@ -154,23 +204,23 @@ def solve(
     solution is found; that raises `CapkcError`.
     """
     limit, seed = _checked_limit(instance, method, time_limit), as_count(seed, "seed")
-    record = Record(instance, limit, _listener(progress))
+    run = _Run(Record(instance, limit, _listener(progress)), method, seed)
     check_counts(instance)
     if instance.p == 0:
         opened = np.array(padded(instance, [], instance.k), dtype=int)
         return Solution.of(instance, opened, np.full(instance.n_clients, -1))
     try:
-        with show_progress(record) if progress in (None, True) else nullcontext():
-            solution, ended = _run(record, method, seed)
+        with show_progress(run.record) if progress in (None, True) else nullcontext():
+            solution = run.answer()
     except KeyboardInterrupt:
         with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the tidying
-            _tidy(record, rounds=1)
-        raise Interrupted(record.solution()) from None
+            run.tidy(rounds=1)
+        raise Interrupted(run.record.solution()) from None
     if solution is None:
         raise CapkcError(
             "the time ran out before any solution was found. With infinite distances there may be "
             "none: raise the time limit to find out, or raise k or allow more outliers"
         )
-    if (shortfall := _shortfall(solution, method, ended)) is not None:
+    if (shortfall := run.shortfall(solution)) is not None:
         warnings.warn(shortfall, stacklevel=2)
     return solution

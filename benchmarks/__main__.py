@@ -1,0 +1,42 @@
+"""Measure the solver's targets beside their baselines, and print them as a Markdown table."""
+
+import argparse
+import platform
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.suites import FROM_FILES, GENERATED
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, help="the folder that holds optima.csv")
+    parser.add_argument("--only", nargs="+", choices=[*GENERATED, *FROM_FILES])
+    parser.add_argument("--cap", type=float, default=120, help="seconds for each baseline run")
+    options = parser.parse_args()
+
+    suites = {name: partial(suite, options.cap) for name, suite in GENERATED.items()}
+    if options.data:
+        if not (options.data / "optima.csv").is_file():
+            parser.error(f"{options.data} has no optima.csv: see docs/benchmarks.md")
+        suites |= {name: partial(s, options.cap, options.data) for name, s in FROM_FILES.items()}
+    elif needy := FROM_FILES.keys() & set(options.only or []):
+        parser.error(f"give the data folder for {', '.join(sorted(needy))}")
+
+    table = [("Work", "Target", "Measured"), ("---", "---", "---")]
+    try:
+        for name in options.only or suites:
+            print(name, flush=True)
+            table += suites[name]()
+    finally:  # also after Ctrl-C
+        print("", *("| " + " | ".join(row) + " |" for row in table), "", sep="\n")
+        libraries = ", ".join(f"{x} {version(x)}" for x in ("numpy", "scipy", "highspy", "pulp"))
+        print(
+            f"{platform.system()} {platform.machine()}, Python {platform.python_version()},",
+            libraries,
+        )
+
+
+if __name__ == "__main__":
+    main()

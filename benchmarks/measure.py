@@ -1,0 +1,62 @@
+"""One timed run, checked against what is published."""
+
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple, TypeVar
+
+import capkc
+from benchmarks.cases import Case
+
+Result = TypeVar("Result")
+
+
+class Outcome(NamedTuple):
+    "What `solve` gave for one case."
+
+    case: Case
+    radius: float
+    bound: float
+    seconds: float
+
+    @property
+    def proven(self) -> bool:
+        return self.radius == self.bound
+
+
+def timed(work: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
+    "The result of `work(*arguments)`, and the seconds on the wall clock."
+    start = time.perf_counter()
+    return work(*arguments), time.perf_counter() - start
+
+
+def measure(case: Case, method: str, limit: float | None = None) -> Outcome:
+    "Solve, verify, and print a line. A bound above a published radius stops the benchmark."
+    solution, seconds = timed(lambda: capkc.solve(case.instance, method, limit, progress=False))
+    capkc.verify(case.instance, solution)
+    # Some radii are published to two decimals.
+    if case.published is not None and solution.lower_bound > case.published + 0.005:
+        sys.exit(f"{case.name}: bound {solution.lower_bound} > published {case.published}")
+    print(
+        f"  {case.name:40} {method:5} {seconds:7.2f} s  radius {solution.radius:<10.6g} "
+        f"bound {solution.lower_bound:<10.6g}",
+        f"published {case.published:g}" if case.published else "",
+        flush=True,
+    )
+    return Outcome(case, solution.radius, solution.lower_bound, seconds)
+
+
+def _with_memory(case: Case, method: str, limit: float) -> tuple[Outcome, float]:
+    import resource  # not on Windows
+
+    outcome = measure(case, method, limit)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return outcome, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def measure_apart(case: Case, method: str, limit: float) -> tuple[Outcome, float]:
+    "`measure` in a process of its own, and that process's peak memory in MB."
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_with_memory, case, method, limit).result()

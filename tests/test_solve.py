@@ -1,0 +1,304 @@
+"""`solve` against brute force, and its promises about time, seeds, Ctrl-C and bad arguments."""
+
+import math
+import signal
+import subprocess
+import sys
+import warnings
+from itertools import combinations, count
+
+import highspy
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import capkc
+from benchmarks.cases import published, uniform
+from capkc import CapkcError, Infeasible, Instance, Interrupted, InvalidInput, solve, verify
+from capkc.model.brute import brute_force
+from capkc.solver import linear, search
+from capkc.solver import solve as front
+from capkc.solver.record import Record
+
+METHODS = ["auto", "exact", "paper"]
+VARIANTS = ["hard", "soft", "uniform hard", "uniform soft"]
+METRIC, OTHER = ["uniform", "grid", "clusters", "islands"], ["table", "holes"]
+
+
+def small(seed, kind, variant):
+    "Up to 14 clients and 8 sites, with capacities near the least that will do."
+    rng = np.random.default_rng(seed)
+    n, m, k = int(rng.integers(1, 15)), int(rng.integers(1, 9)), int(rng.integers(1, 5))
+    k = k if "soft" in variant or rng.random() < 0.1 else min(k, m)
+    p = n - int(rng.choice([0, 0, 1, n // 3]))
+    even = math.ceil(p / k)
+    equal = [even, even, even + 1, None][rng.integers(4)]
+    capacity = equal if "uniform" in variant else rng.integers(0, 2 * even + 2, m)
+    problem = {"k": k, "p": p, "capacity": capacity, "soft": "soft" in variant}
+    if kind == "islands":
+        G = nx.gnm_random_graph(n + m, n + m + 2, seed=seed)
+        return Instance.from_graph(G, clients=range(n), facilities=range(n, n + m), **problem)
+    if kind in OTHER:
+        d = rng.choice([0, 1, 2, 50, 3000, 1e9], (n, m))
+        d[rng.random((n, m)) < 0.5 * (kind == "holes")] = np.inf
+        return Instance.from_matrix(d, **problem)
+    points = rng.integers(0, 3, (n + m, 2)) if kind == "grid" else rng.random((n + m, 2))
+    if kind == "clusters":
+        which = rng.integers(3, size=n + m)
+        points = np.array([[0], [30], [5000]])[which] + points * np.array([[1e-6], [1], [1]])[which]
+    return Instance.from_points(points[:n], points[n:], **problem)
+
+
+def check_against_brute_force(instance, method, metric=True, **options):
+    optimum = brute_force(instance)
+    if optimum == math.inf:
+        with pytest.raises(Infeasible, match=r"raise|lower|allow"):
+            solve(instance, method, **options)
+        return
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        solution = solve(instance, method, **options)
+    verify(instance, solution)
+    assert solution.lower_bound <= optimum <= solution.radius
+    assert len(caught) == (solution.guarantee is None)
+    assert solution.guarantee == instance.factor or not metric
+    assert solution.optimal or method == "paper" or options.get("time_limit") == 0
+
+
+seeds = st.integers(0, 2**32)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=60)
+@given(seed=seeds, kind=st.sampled_from(METRIC + OTHER))
+def test_every_method_agrees_with_brute_force(method, variant, seed, kind):
+    instance = small(seed, kind, variant)
+    check_against_brute_force(instance, method, kind in METRIC, time_limit=math.inf)
+
+
+@settings(max_examples=150)
+@given(seeds, st.sampled_from(METRIC), st.sampled_from(VARIANTS))
+def test_the_guarantee_holds_with_no_time_at_all(seed, kind, variant):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Record, "elapsed", lambda self: 1.0)
+        check_against_brute_force(small(seed, kind, variant), "auto", time_limit=0)
+
+
+def test_the_papers_method_keeps_the_guarantee_when_it_is_cut_short(monkeypatch):
+    monkeypatch.setattr(Record, "elapsed", lambda self: 1.0)
+    with pytest.warns(UserWarning, match="before the paper's algorithm ended"):
+        assert solve(villages(), "paper", time_limit=0).guarantee == 23
+
+
+def idle(*_):
+    "A search that does nothing."
+    while True:
+        yield 100
+
+
+@settings(max_examples=100)
+@given(seeds, st.sampled_from(METRIC + OTHER), st.sampled_from(VARIANTS))
+def test_exact_search_needs_no_local_search(seed, kind, variant):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search.Search, "_walk", idle)
+        check_against_brute_force(small(seed, kind, variant), "exact")
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(METRIC[:3]), st.sampled_from(VARIANTS))
+def test_the_search_with_the_matrix_takes_over_from_the_one_without(seed, kind, variant):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(front, "_FEW_CLIENTS", 0)
+        check_against_brute_force(small(seed, kind, variant), "exact")
+
+
+def villages():
+    "The LP's bound is 1, and the optimum is nearly 1000."
+    places = [[x + 1000 * side] for side in (0, 1) for x in range(6)]
+    return Instance.from_points(places, k=3, capacity=4)
+
+
+def test_the_papers_algorithm_steps_in_when_the_searches_fail(monkeypatch):
+    monkeypatch.setattr(search.Search, "relax", lambda self: iter(()))
+    monkeypatch.setattr(search.Search, "close", idle)
+    monkeypatch.setattr(Record, "elapsed", lambda self: 1.0)
+    assert solve(villages(), time_limit=0).guarantee == 23
+    monkeypatch.setattr(front, "run_paper", lambda gap, check: check() or Record.check(gap.record))
+    with pytest.warns(UserWarning, match="the time ran out"):
+        assert solve(villages(), time_limit=0).guarantee is None
+
+
+def test_exact_says_so_when_the_matrix_does_not_fit(monkeypatch):
+    for name in "_FEW_CLIENTS", "_SOME_PAIRS", "MAX_MATRIX_ENTRIES":
+        monkeypatch.setattr(front, name, 0)
+    monkeypatch.setattr(front, "search_many", lambda *a, run=front.search_many: run(*a[:2], 3.0))
+    instance = uniform(60, 5, seed=0).instance
+    with pytest.warns(UserWarning, match="not proven to be optimal, because the points are"):
+        assert not solve(instance, "exact").optimal
+    assert "matrix" not in vars(instance.distances)
+
+
+def test_wrong_multipliers_from_highs_never_make_a_bound(monkeypatch):
+    rng, honest = np.random.default_rng(0), linear.Program.certificate
+
+    def garbled(program):
+        if rng.random() < 0.3:
+            program._duals = program._duals * rng.normal(1, 1, len(program._duals))
+        return honest(program)
+
+    monkeypatch.setattr(linear.Program, "certificate", garbled)
+    monkeypatch.setattr(search.Search, "_walk", idle)
+    for seed in range(40):
+        check_against_brute_force(small(seed, "uniform", VARIANTS[seed % 4]), "exact")
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("places", "problem", "radius"),
+    [
+        ([0, 5], {"k": 0, "p": 0}, 0),
+        ([0, 5], {"k": 2, "p": 0, "capacity": 0}, 0),
+        ([3, 3, 3], {"k": 2, "capacity": 2}, 0),
+        ([0, 5], {"k": 7, "capacity": 1, "soft": True}, 0),
+        ([0, 5], {"k": 1000, "capacity": [0, 1], "soft": True}, 5),
+        ([0, 5, 6], {"k": 3, "capacity": [0, 0, 3]}, 6),
+        ([0, 5, 6, 9], {"k": 3, "p": 1, "capacity": [0, 0, 0, 1]}, 0),
+    ],
+)
+def test_corner_cases(method, places, problem, radius):
+    solution = solve(Instance.from_points([[x] for x in places], **problem), method)
+    assert solution.radius == solution.lower_bound == radius
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("table", "problem", "words"),
+    [
+        ([[1, 2], [2, 1]], {"k": 0}, "raise k to 1 or allow 2 outliers"),
+        ([[1, 2], [np.inf, np.inf]], {"k": 2}, r"1 client \(the first is 1\).*allow 1 outlier"),
+        ([[np.inf]], {"k": 1}, "allow 1 outlier"),
+        ([[1, np.inf], [np.inf, 1]], {"k": 1}, "raise k or allow 1 outlier"),
+        ([[1, np.inf], [1, np.inf]], {"k": 2, "capacity": 1}, "raise the capacities or allow 1"),
+    ],
+)
+def test_infeasible_names_the_way_out(method, table, problem, words):
+    with pytest.raises(Infeasible, match=words):
+        solve(Instance.from_matrix(table, **problem), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_time_out_is_no_proof_of_infeasibility(monkeypatch, method):
+    monkeypatch.setattr(Record, "elapsed", lambda self: 1e6)
+    trap = Instance.from_matrix([[np.inf, 1], [0, 1]], k=1)  # the first site tried is the wrong one
+    with pytest.raises(CapkcError, match="time ran out") as caught:
+        solve(trap, method, time_limit=0)
+    assert not isinstance(caught.value, Infeasible)
+    assert solve(trap, method, time_limit=math.inf).radius == 1
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        *({"method": method} for method in ("fast", None, ["auto"])),
+        *({"time_limit": limit} for limit in (-1, math.nan, "10", True)),
+        *({"seed": seed} for seed in (-1, 0.5, "a", None)),
+        {"progress": "yes"},
+        {"instance": [[0, 1]]},
+    ],
+)
+def test_bad_arguments_are_named(bad):
+    with pytest.raises(InvalidInput, match=f"^{next(iter(bad))} is"):
+        solve(**{"instance": villages()} | bad)
+
+
+def ticking(monkeypatch, tick):
+    "Replace the clock with one that moves by `tick` whenever it is read."
+    readings = count()
+    monkeypatch.setattr(Record, "elapsed", lambda self: tick * next(readings))
+    return readings
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_run_that_ends_in_time_does_not_depend_on_the_clock(monkeypatch, method):
+    instance, runs = uniform(80, 8, seed=1).instance, []
+    for tick in 1e-9, 1e-2:
+        ticking(monkeypatch, tick)
+        solution = solve(instance, method, time_limit=1e6, seed=3, progress=False)
+        runs.append((solution.facilities.tolist(), solution.assignment.tolist()))
+    assert runs[0] == runs[1]
+
+
+@pytest.mark.filterwarnings("ignore:the time ran out before the paper")
+@pytest.mark.parametrize("method", METHODS)
+def test_the_search_stops_at_the_first_look_past_the_limit(monkeypatch, method):
+    readings = ticking(monkeypatch, 1)
+    solution = solve(uniform(300, 20, seed=0).instance, method, time_limit=50, progress=False)
+    assert 50 < next(readings) <= 60
+    assert 0 < solution.lower_bound < solution.radius
+
+
+def test_progress_reports_only_improvements():
+    seen = []
+    solution = solve(uniform(60, 5, seed=0).instance, "exact", progress=seen.append)
+    radii, bounds = [s.radius for s in seen], [s.lower_bound for s in seen]
+    assert radii == sorted(radii, reverse=True) and bounds == sorted(bounds)
+    assert radii[0] > radii[-1] == bounds[-1] == solution.radius
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_ctrl_c_during_a_linear_program_keeps_the_best_answer(monkeypatch, method):
+    def run(self):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(highspy.Highs, "run", run)
+    instance = uniform(100, 10, seed=1).instance
+    with pytest.raises(Interrupted) as caught:
+        solve(instance, method, time_limit=math.inf)
+    verify(instance, caught.value.solution)
+    assert caught.value.solution.lower_bound > 0
+
+
+ENDLESS = """
+import signal, capkc
+from benchmarks.cases import uniform
+signal.signal(signal.SIGINT, signal.default_int_handler)
+instance = uniform(600, 40, seed=0).instance
+try:
+    capkc.solve(instance, "exact", progress=lambda s: s.guarantee and print("going", flush=True))
+except capkc.Interrupted as stop:
+    capkc.verify(instance, stop.solution)
+    print("kept")
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+def test_a_real_ctrl_c_stops_an_endless_search(pytestconfig):
+    command, folder = [sys.executable, "-c", ENDLESS], pytestconfig.rootpath
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as child:
+        try:
+            assert child.stdout.readline() == "going\n"
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=120)[0].endswith("kept\n")
+        finally:
+            child.kill()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_two_clients_would_gain_by_swapping(method):
+    instance = uniform(70, 6, seed=2).instance
+    solution = solve(instance, method, time_limit=math.inf)
+    d, phi = instance.distances.matrix, solution.assignment
+    for v, w in combinations(np.flatnonzero(phi >= 0), 2):
+        if max(d[v, phi[w]], d[w, phi[v]]) <= solution.radius:
+            assert d[v, phi[w]] + d[w, phi[v]] >= d[v, phi[v]] + d[w, phi[w]] - 1e-6
+
+
+def test_published_optima_are_proven(data):
+    cases = [*published(data, "outliers", "spopt"), *list(published(data, "ckc2023"))[::8]]
+    assert len(cases) > 20
+    for name, instance, optimum in cases:
+        solution = capkc.solve(instance, "exact")
+        assert solution.optimal and solution.radius == pytest.approx(optimum), name
