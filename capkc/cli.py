@@ -334,3 +334,22 @@ def _lab(arguments: tuple[str, ...]) -> None:
     if not arguments or arguments[0].startswith("-"):
         arguments = ("capkc-book", *arguments)
     open_book(Path(arguments[0]), arguments[1:])
+
+# %% ../nbs/cli.ipynb #1da0aeea
+@main.command("course", short_help="Write an nbgrader course with the assignments.")
+@click.argument("folder", type=_FILE, metavar="DIR")
+@click.option(
+    "--seed",
+    type=int,
+    default=0,
+    metavar="N",
+    help="Picks the instances of the visible and the hidden tests. Default: 0.",
+)
+def _course(folder: Path, seed: int) -> None:
+    """Write the assignments, with their answers, to DIR as an nbgrader course.
+
+    No file that exists is changed. Use a new folder and a new seed for each year.
+    """
+    from capkc.teach.course import write_course
+
+    click.echo(write_course(folder, seed))

@@ -31,11 +31,12 @@ def _for_students(text: str, kind: str) -> str:
         raise RuntimeError(f"an assignment has a {stray[0]} without its partner")
     return text
 
-# %% ../../nbs/teach/handouts.ipynb #b963a655
+# %% ../../nbs/teach/handouts.ipynb #57df8af7
 def _student_cell(cell: dict[str, Any]) -> dict[str, Any]:
     text = _for_students("".join(cell["source"]), cell["cell_type"])
-    unrun = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
-    return cell | unrun | {"source": text.splitlines(keepends=True), "metadata": {}}
+    if cell["cell_type"] == "code":
+        cell = cell | {"outputs": [], "execution_count": None}
+    return cell | {"source": text.splitlines(keepends=True), "metadata": {}}
 
 
 def _only_hidden(cell: dict[str, Any]) -> bool:
@@ -45,7 +46,7 @@ def _only_hidden(cell: dict[str, Any]) -> bool:
 
 
 def handouts() -> dict[str, str]:
-    "The text of each assignment without its answers, marking guides and hidden tests, by file name."
+    "Each assignment without its answers, marking guides and hidden tests, by file name."
     found = {}
     for path in sorted((book_folder() / "assignments").glob("*.ipynb")):
         notebook = json.loads(path.read_text(encoding="utf-8"))
