@@ -44,7 +44,7 @@ def round_component(
         raise InvalidInput("y breaks constraint (6) in this component")
     return round_hard(Cluster(Graphic(G, L, k, 0), tuple(S), exact_y(rough, k, balls))).F
 
-# %% ../../nbs/teach/capstone.ipynb #0ab06895
+# %% ../../nbs/teach/capstone.ipynb #bca83e00
 class Airports:
     "`size` US airports as clients, each with a `worth`, and `sites` of them with capacities `L`."
 
@@ -71,10 +71,11 @@ class Airports:
         served = np.array([v in phi for v in self.worth])
         for v, u in phi.items():
             ax.plot(*at[[v.position, u.position]].T, color=BLUE, linewidth=0.7, zorder=1)
-        ax.scatter(*at[~served].T, s=area[~served], marker="x", color=GREY, label="outlier")
-        ax.scatter(*at[served].T, s=area[served], fc="white", ec=INK, label="served, by worth")
-        opened = at[sorted({u.position for u in phi.values()})]
-        ax.scatter(*opened.T, s=45, marker="s", color=BLUE, label="open")
+        x, y = at.T
+        ax.scatter(x[~served], y[~served], area[~served], marker="x", color=GREY, label="outlier")
+        ax.scatter(x[served], y[served], area[served], fc="white", ec=INK, label="served, by worth")
+        opened = sorted({u.position for u in phi.values()})
+        ax.scatter(x[opened], y[opened], 45, marker="s", color=BLUE, label="open")
         ax.set(aspect=1.27, xlabel="longitude", ylabel="latitude")
         picture.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
         return picture

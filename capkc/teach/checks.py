@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['task_named', 'cases', 'CheckFailed', 'check', 'failed_on', 'grade']
 
-# %% ../../nbs/teach/checks.ipynb #9fc6f9e6
+# %% ../../nbs/teach/checks.ipynb #447af2d4
 import inspect
 import io
 import textwrap
@@ -17,11 +17,11 @@ from typing import Any
 import networkx as nx
 
 from ..model.errors import InvalidInput, counted
-from ..paper.preliminaries import Node, facilities
+from ..paper.preliminaries import Graphic, Node, facilities
 from .task import Answer, Case, Task
 from .trials import Failure, copied, first_failure, shrunk
 
-# %% ../../nbs/teach/checks.ipynb #5ff93731
+# %% ../../nbs/teach/checks.ipynb #9f5370a5
 def task_named(task: str | Task) -> Task:
     "The task that an assignment refers to."
     if isinstance(task, Task):
@@ -43,29 +43,32 @@ def cases(task: Task, purpose: str, seed: int) -> dict[str, list[Case]]:
         for group, make in task.groups.items()
     }
 
-# %% ../../nbs/teach/checks.ipynb #f1085ab3
+# %% ../../nbs/teach/checks.ipynb #2f500ee7
 def _written(value: Any) -> str:
-    if isinstance(value, nx.Graph):
+    if isinstance(value, nx.Graph) and all(isinstance(v, Node) for v in value):
         return _written({u: sorted(value[u]) for u in facilities(value)})
+    if isinstance(value, Graphic):
+        return f"<an instance with {len(value.G)} vertices, k = {value.k} and p = {value.p}>"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_written(entry)}" for key, entry in value.items()) + "}"
-    if isinstance(value, list) and not isinstance(value, Node):
-        return "[" + ", ".join(map(_written, value)) + "]"
+    if isinstance(value, list | tuple) and not isinstance(value, Node):
+        inside = ", ".join(map(_written, value))
+        return f"[{inside}]" if isinstance(value, list) else f"({inside})"
     return str(value) if isinstance(value, Fraction) else repr(value)
 
 
-def _call(answer: Answer, arguments: Case) -> list[str]:
+def _call(answer: Answer, failure: Failure) -> list[str]:
+    arguments = failure.arguments
     try:
         named = inspect.signature(answer).bind(*arguments).arguments
     except (TypeError, ValueError):
         named = {f"argument {i}": value for i, value in enumerate(arguments, 1)}
-    return [
-        f"  {name} = {textwrap.shorten(_written(value), 400, placeholder=' ...')}"
-        for name, value in named.items()
-        if not callable(value)
-    ]
+    lines = [f"{name} = {_written(value)}" for name, value in named.items() if not callable(value)]
+    lines += [f"You returned {_written(result)}" for result in failure.results[-1:]]
+    look: dict[str, Any] = {"initial_indent": "  ", "subsequent_indent": "      ", "max_lines": 5}
+    return [textwrap.fill(line, 92, **look) for line in lines]
 
-# %% ../../nbs/teach/checks.ipynb #5b79e472
+# %% ../../nbs/teach/checks.ipynb #b8c12f48
 def _draw(task: Task, failure: Failure) -> None:
     try:
         with warnings.catch_warnings(action="ignore"), redirect_stderr(io.StringIO()):
@@ -82,12 +85,12 @@ def _draw(task: Task, failure: Failure) -> None:
 def _explain(task: Task, answer: Answer, failure: Failure) -> Failure:
     failure = shrunk(task, answer, failure)
     print("\n".join(textwrap.fill(line, 92) for line in failure.why.splitlines()))
-    if failure.kind in ("wrong", "slow"):
-        size = "smallest failing" if failure.kind == "wrong" else "last"
-        print(f"\nThe {size} call that we have:", *_call(answer, failure.arguments), sep="\n")
+    if failure.kind in ("wrong", "crash", "slow"):
+        size = "last" if failure.kind == "slow" else "smallest failing"
+        print(f"\nThe {size} call that we have:", *_call(answer, failure), sep="\n")
         if failure.printed:
             print(f"\nYour code printed:\n{failure.printed.rstrip()}")
-    if failure.kind == "wrong":
+    if failure.kind in ("wrong", "crash"):
         _draw(task, failure)
     return failure
 
@@ -123,7 +126,7 @@ def failed_on() -> Case:
         raise InvalidInput("no check has failed yet")
     return copied(_last_failure[0])
 
-# %% ../../nbs/teach/checks.ipynb #5f0ba8e2
+# %% ../../nbs/teach/checks.ipynb #399a3a65
 def grade(task: str | Task, answer: Answer, *, points: float, seed: int) -> float:
     "The share of `points` that `answer` earns on the hidden instances. A loss is explained."
     task = task_named(task)
@@ -137,7 +140,7 @@ def grade(task: str | Task, answer: Answer, *, points: float, seed: int) -> floa
         failures.append(failure)
         if failure.kind == "delegated":
             passed, failures = 0, [failure]
-        if failure.kind != "wrong":
+        if failure.kind in ("delegated", "slow", "missing"):
             break
     if failures:
         print()

@@ -39,18 +39,19 @@ def graphic(
     G.add_edges_from((facility(u), client(number[v])) for u, near in enumerate(lists) for v in near)
     return Graphic(G, {facility(u): room for u, room in enumerate(L)}, k, p)
 
-# %% ../../nbs/teach/graphs.ipynb #8e68b3e5
-def country(rng: Random, sites: int, k: int = 0, boast: int = 0) -> Graphic:
+# %% ../../nbs/teach/graphs.ipynb #96354446
+def country(rng: Random, sites: int, k: int = 0, boast: int = 0, joined: float = 0.85) -> Graphic:
     "A random road. A capacity exceeds the degree by at most `boast`."
     near: list[list[Hashable]] = [[] for _ in range(sites)]
     for u in range(sites):
         near[u] += [(u, "own", i) for i in range(rng.choice([0, 0, 1, 2, 4]))]
-        if u and rng.random() < 0.85:
+        if u and rng.random() < joined:
             shared = [(u, "shared", i) for i in range(rng.choice([1, 1, 1, 3]))]
             near[u] += shared
             near[max(0, u - rng.choice([1, 1, 1, 2]))] += shared
+    near = [own or [(u, "only")] for u, own in enumerate(near)]
     rng.shuffle(near)
-    L = [rng.choice([len(own), rng.randint(0, len(own) + boast)]) for own in near]
+    L = [rng.choice([len(own), rng.randint(1, len(own) + boast)]) for own in near]
     return graphic(near, L, k)
 
 # %% ../../nbs/teach/graphs.ipynb #baff1506
@@ -87,18 +88,20 @@ def _thinner(G: Graph) -> Iterator[Graph]:
         H.remove_edge(*edge)
         yield H
 
-# %% ../../nbs/teach/graphs.ipynb #75e41042
+# %% ../../nbs/teach/graphs.ipynb #279e586c
 def smaller_graphs(*case: Any) -> Iterator[tuple[Any, ...]]:
     "Cases one step smaller, if `case` starts with a `Graphic` that has no more than 150 vertices."
     if not (case and isinstance(I := case[0], Graphic) and len(I.G) <= 150):
         return
     rest = case[1:]
-    for H in filter(facilities, _thinner(I.G)):
+    for H in _thinner(I.G):
+        if not facilities(H) or any(I.G[u] and not H[u] for u in facilities(H)):
+            continue
         for p in sorted({I.p, max(0, I.p - len(clients(I.G)) + len(clients(H)))}):
             yield (replace(I, G=H, L=_within(H, I.L), p=p), *_within(H, rest))
     if I.k > 1:
         yield (replace(I, k=I.k - 1), *rest)
     if I.p:
         yield (replace(I, p=I.p - 1), *rest)
-    for u in filter(I.L.get, I.L):
+    for u in [u for u in I.L if I.L[u] > 1]:
         yield (replace(I, L={**I.L, u: I.L[u] - 1}), *rest)

@@ -58,9 +58,9 @@ def _limited(call: Callable[[], Any], seconds: float) -> Any:
     except Stop:
         raise TooSlow from None
 
-# %% ../../nbs/teach/guard.ipynb #6eaffc11
+# %% ../../nbs/teach/guard.ipynb #25e607d7
 def guarded(call: Callable[[], Any], seconds: float, banned: tuple[str, ...] = ()) -> Any:
-    "The result of `call()`. It may not enter a function whose dotted name starts as one in `banned`."
+    "The result of `call()`, which may enter no function whose dotted name has a `banned` prefix."
     entered: list[str] = []
 
     def on_call(frame: FrameType, *_: object) -> None:

@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['Worth', 'TASKS']
 
-# %% ../../nbs/teach/tasks_capstone.ipynb #8429eb2e
+# %% ../../nbs/teach/tasks_capstone.ipynb #b7f35c1f
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import combinations, pairwise
 from numbers import Integral
 from random import Random
@@ -57,17 +58,19 @@ def _draw_worth(title: str, *case: Any, on: Any = None, worth: Any = None, **lay
     I, worth = (on, worth or {}) if isinstance(case[0], int) else case[:2]
     return draw(I, title, notes={v: f"{v}: ${amount}" for v, amount in worth.items()}, **layers)
 
-# %% ../../nbs/teach/tasks_capstone.ipynb #041bd7fa
+# %% ../../nbs/teach/tasks_capstone.ipynb #f5585cac
 def _road(rng: Random) -> Case:
-    I = country(rng, 9, rng.randint(1, 3), boast=2)
+    I = country(rng, 9, rng.randint(1, 3))
+    I = replace(I, L={u: rng.choice([1, 1, 2, 3, 6]) for u in I.L})
     return I, {v: rng.choice([1, 1, 1, 4, 9, 20]) for v in clients(I.G)}
 
 
 def _airports(rng: Random) -> Case:
     network = Airports(seed=rng.randrange(10**9), size=40, sites=9)
-    G = network.graph(rng.randrange(300, 600))
+    G = network.graph(rng.randrange(200, 600))
     G.remove_nodes_from([v for v in clients(G) if not G[v]])
-    return Graphic(G, network.L, rng.randint(2, 3), 0), {v: network.worth[v] for v in clients(G)}
+    L = {u: rng.randint(1, room) for u, room in network.L.items()}
+    return Graphic(G, L, rng.randint(1, 3), 0), {v: network.worth[v] for v in clients(G)}
 
 
 def _both(roads: int, airports: int, more: Callable[..., Case] = lambda *_: ()) -> Any:
@@ -163,12 +166,13 @@ def _judge_decide(answer: Answer, I: Graphic, worth: Worth, excess: int) -> None
     got = sum(worth[v] for v in phi)
     require(got >= goal, f"phi collects {got}, short of {goal}.", solution=solution)
 
-# %% ../../nbs/teach/tasks_capstone.ipynb #937ac080
+# %% ../../nbs/teach/tasks_capstone.ipynb #2b39b149
 _OWN = (
     "capkc.paper.skeleton.skeleton_candidates",
     "capkc.paper.clustering.linear_program",
     "capkc.paper.clustering.literal_lp",
     "capkc.paper.preliminaries.serve",
+    "capkc.model.assignment.",
 )
 
 
@@ -178,8 +182,8 @@ def _task(judge: Callable[..., None], groups: Any) -> Task:
 
 TASKS = {
     "rules": family(_judge_rules, range(2, 14), draw=_draw_worth),
-    "candidates": _task(_judge_candidates, _both(30, 12)),
+    "candidates": _task(_judge_candidates, _both(50, 30)),
     "relax": _task(_judge_relax, _both(4, 3, _some_S)),
-    "assign": _task(_judge_assign, _both(20, 8, _some_F)),
-    "decide": _task(_judge_decide, _both(6, 4, lambda rng, *_: (rng.choice([0, 0, 0, 30]),))),
+    "assign": _task(_judge_assign, _both(20, 15, _some_F)),
+    "decide": _task(_judge_decide, _both(8, 6, lambda rng, *_: (rng.choice([0, 0, 0, 30]),))),
 }

@@ -44,12 +44,13 @@ def _fewer(menus: Sequence[Any]) -> Iterator[tuple[list[Any], Any]]:
         for offer in menu if len(menu) > 1 else []:
             yield [*menus[:i], [o for o in menu if o != offer], *menus[i + 1 :]], (0, 0, 0)
 
-# %% ../../nbs/teach/tasks_dp.ipynb #0fa9a321
+# %% ../../nbs/teach/tasks_dp.ipynb #3fbc6821
 def _judge_goals(answer: Answer, menus: Offers, k: int, A: int, B: int) -> None:
     chosen = answer(menus, k, A, B)
     if chosen is None:
-        good = [(a, b) for a, b in _sums(menus, k).tolist() if a >= A and b >= B]
-        require(not good, f"You return None, but a choice with k = {k} serves {good[:1]}.")
+        for a, b in _sums(menus, k).tolist():
+            why = f"You return None, but {k} facilities can serve {a} children and {b} adults."
+            require(a < A or b < B, why)
         return
     chosen = [tuple(offer) for offer in chosen]
     require(len(chosen) == len(menus), f"Choose {len(menus)} offers, not {len(chosen)}.")

@@ -84,14 +84,14 @@ def _with_y(rng: Random, sites: int, parts: int) -> Case:
     I = graphic(near, [rng.randint(1, 4) for _ in near])
     return I, {u: Fraction(min(parts, rng.randint(0, parts + 2)), parts) for u in I.L}
 
-# %% ../../nbs/teach/tasks_lp.ipynb #4bf5d29c
+# %% ../../nbs/teach/tasks_lp.ipynb #e357494b
 def _judge_gap(answer: Answer, n: int) -> None:
     I, S, y = answer(n)
     require_instance(I, 3, 2 * n + 4, 40 * n)
     require(nx.is_connected(I.G), "Condition (i) fails: the graph is not connected.", on=I)
     S = separated(I.G, S, on=I)
     far = sorted(set(I.G) - ball(I.G, S, 5))
-    why = f"Condition (iii) fails: {far[:3]} lie more than 5 from S."
+    why = f"Condition (iii) fails: {min(far, default=None)} is more than 5 from S."
     require(not far, why, on=I, S=S, marks={"too far": far})
     exact = all(isinstance(amount, Rational) for amount in y.values())
     require(exact, "Give y in whole numbers and Fractions, not in floats.")
@@ -106,7 +106,7 @@ def _judge_gap(answer: Answer, n: int) -> None:
             why = f"There is a distance-{n} solution: {sorted(F)} can serve p = {I.p} clients."
             require(False, why, on=I, y=dict.fromkeys(F, 1))
 
-# %% ../../nbs/teach/tasks_lp.ipynb #11dcf6f4
+# %% ../../nbs/teach/tasks_lp.ipynb #233243b3
 TASKS = {
     "fair": Task(
         _judge_fair,
@@ -125,5 +125,5 @@ TASKS = {
             "many clients": times(2, _with_y, 25, 4),
         },
     ),
-    "gap": family(_judge_gap, range(3, 15), banned=("capkc.paper.gap.",)),
+    "gap": family(_judge_gap, range(5, 15), banned=("capkc.paper.gap.",)),
 }

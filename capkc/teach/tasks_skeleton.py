@@ -3,15 +3,16 @@
 # %% auto #0
 __all__ = ['TASKS']
 
-# %% ../../nbs/teach/tasks_skeleton.ipynb #38c76c38
-from collections.abc import Collection
+# %% ../../nbs/teach/tasks_skeleton.ipynb #49622916
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
 from random import Random
 
 from ..paper.preliminaries import Graphic, Node, ball, facilities
 from ..paper.skeleton import skeleton_candidates, trimmed
-from .graphs import country, graphic, most_served, reach
+from .graphs import country, graphic, most_served, reach, smaller_graphs
 from capkc.teach.properties import (
     Sites,
     best_of,
@@ -22,7 +23,7 @@ from capkc.teach.properties import (
 )
 from .task import Answer, Case, Task, assume, require, times
 
-# %% ../../nbs/teach/tasks_skeleton.ipynb #643c2442
+# %% ../../nbs/teach/tasks_skeleton.ipynb #f56be5e1
 def _sets(I: Graphic, built: Collection[Node] = ()) -> list[Sites]:
     free = [u for u in facilities(I.G) if u not in built and (len(I.L) < 80 or I.L[u] > 1)]
     return [(*built, *F) for F in combinations(free, I.k - len(built))]
@@ -34,6 +35,15 @@ def _islands(rng: Random, among: str) -> Case:
     I = graphic([[(u, i) for i in range(size)] for u, size in enumerate(L)], L, k=6)
     large, small = [u for u in I.L if I.L[u] > 1], [u for u in I.L if I.L[u] == 1]
     return I, set(rng.sample(small, 1) if among == "small" else rng.sample(large, 6) + small[::2])
+
+
+def _smaller(I: Graphic, special: set[Node]) -> Iterator[Case]:
+    "From 80 sites, the first step is to keep the few that a best solution could open."
+    if len(I.L) == 80:
+        L = {u: room for u, room in I.L.items() if room > 1 or special == {u}}
+        G = I.G.subgraph(ball(I.G, L, 1)).copy()
+        yield replace(I, G=G, L=L), special & set(L)
+    yield from smaller_graphs(I, special)
 
 # %% ../../nbs/teach/tasks_skeleton.ipynb #4ccaefdd
 def _judge_built(answer: Answer, I: Graphic, built: set[Node]) -> None:
@@ -49,10 +59,10 @@ def _with_built(rng: Random, count: int, boast: int) -> Case:
     I = country(rng, 12, rng.randint(max(2, count), 4), boast)
     return I, set(rng.sample(facilities(I.G), rng.randint(count // 2, count)))
 
-# %% ../../nbs/teach/tasks_skeleton.ipynb #627c89ea
+# %% ../../nbs/teach/tasks_skeleton.ipynb #b9606f97
 def _judge_quota(answer: Answer, I: Graphic, private: set[Node]) -> None:
     assume(len(I.L) >= I.k)
-    candidates = candidates_from(I.G, answer(I.G, I.L, I.k, private), 2 ** (I.k + 1))
+    candidates = candidates_from(I.G, answer(I.G, I.L, I.k, private), (I.k + 1) ** 2)
     value, options = cache(partial(most_served, reach(I.G), I.L)), _sets(I)
     for q in range(I.k + 1):
         p, solutions = best_of((F for F in options if len(private.intersection(F)) <= q), value)
@@ -62,8 +72,9 @@ def _judge_quota(answer: Answer, I: Graphic, private: set[Node]) -> None:
 
 
 def _with_private(rng: Random, boast: int) -> Case:
-    I = country(rng, 11, rng.randint(2, 3), boast)
-    return I, set(rng.sample(facilities(I.G), 5))
+    I = country(rng, 11, rng.randint(3, 4), boast, joined=0.5)
+    largest = sorted(I.L, key=trimmed(I.G, I.L).__getitem__)[-6:]  # so that the quota binds
+    return I, set(rng.sample(largest, 4))
 
 # %% ../../nbs/teach/tasks_skeleton.ipynb #bcae8961
 def _judge_only(answer: Answer, j: int, k: int) -> None:
@@ -92,7 +103,7 @@ def _judge_only(answer: Answer, j: int, k: int) -> None:
 
 _PAIRS = [(j, k) for k in range(2, 7) for j in range(1, k)]
 
-# %% ../../nbs/teach/tasks_skeleton.ipynb #590841af
+# %% ../../nbs/teach/tasks_skeleton.ipynb #a985e16d
 _OWN = ("capkc.paper.skeleton.skeleton_candidates", "capkc.paper.skeleton.distance_1_solutions")
 
 TASKS = {
@@ -105,15 +116,17 @@ TASKS = {
             "80 sites": times(1, _islands, "small"),
         },
         banned=_OWN,
+        smaller=_smaller,
     ),
     "quota": Task(
         _judge_quota,
         {
-            "capacities up to the degree": times(15, _with_private, 0),
-            "capacities above the degree": times(15, _with_private, 9),
+            "capacities up to the degree": times(12, _with_private, 0),
+            "capacities above the degree": times(12, _with_private, 9),
             "80 sites": times(1, _islands, "both"),
         },
         banned=_OWN,
+        smaller=_smaller,
     ),
     "only": Task(
         _judge_only,

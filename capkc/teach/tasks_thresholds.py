@@ -28,7 +28,7 @@ from .pictures import draw_graph, draw_series
 from .properties import require_assignment
 from .task import Answer, Case, Task, family, require, times
 
-# %% ../../nbs/teach/tasks_thresholds.ipynb #67242f78
+# %% ../../nbs/teach/tasks_thresholds.ipynb #0fd9ce63
 def _servable(I: Graphic, among: Collection[Node]) -> int:
     return most_served(reach(I.G, among=among), I.L, facilities(I.G))
 
@@ -110,7 +110,7 @@ def _draw_questions(title: str, n: int, opt: int, whim: int, log: Any = ()) -> A
     optimum = {"the position of OPT": [(0, opt)]} if opt < n else {}
     return draw_series(title, series, optimum, False, xlabel="question", ylabel="position asked")
 
-# %% ../../nbs/teach/tasks_thresholds.ipynb #fbd08240
+# %% ../../nbs/teach/tasks_thresholds.ipynb #79db6d31
 def _judge_trap(answer: Answer, n: int) -> None:
     C, F = ([Fraction(x) for x in places] for places in answer(n))
     require(len(C) == len(F) == n, f"Place {n} of each, not {len(C)} clients and {len(F)} sites.")
@@ -124,7 +124,7 @@ def _judge_trap(answer: Answer, n: int) -> None:
             why = (
                 f"The rule has a choice: c{v}–f{u} and c{w}–f{t} are equally close. Break the tie."
             )
-            require(False, why, **line)
+            require(False, why, **line, tied=[client(v), client(w), facility(u), facility(t)])
         taken[v] = u
         pairs = [(d, w, t) for d, w, t in pairs if w != v and t != u]
     best = max(abs(a - b) for a, b in zip(sorted(C), sorted(F), strict=True))
@@ -135,7 +135,9 @@ def _judge_trap(answer: Answer, n: int) -> None:
     require(0 < n * best <= radius, why, **line)
 
 
-def _draw_line(title: str, n: int, C: Any = (), F: Any = (), taken: Any = ()) -> Any:
+def _draw_line(
+    title: str, n: int, C: Any = (), F: Any = (), taken: Any = (), tied: Any = ()
+) -> Any:
     if not C:
         return None
     scale = 8 / (max(C + F) - min(C + F) or 1)
@@ -146,18 +148,19 @@ def _draw_line(title: str, n: int, C: Any = (), F: Any = (), taken: Any = ()) ->
     G.add_edges_from(phi.items())
     notes = {v: f"{v} at {float((F if v.kind else C)[v.position]):g}" for v in at}
     return draw_graph(
-        title, G, at, solution=GraphicSolution(tuple(facilities(G)), phi), notes=notes
+        title, G, at, y=dict.fromkeys(facilities(G), 1), notes=notes, marks={"tied": tied}
     )
 
-# %% ../../nbs/teach/tasks_thresholds.ipynb #252e8509
+# %% ../../nbs/teach/tasks_thresholds.ipynb #06b8aa90
 TASKS = {
     "musts": Task(
         _judge_musts,
         {
-            "seats to spare": times(20, _crowded, 2, True),
+            "seats to spare": times(30, _crowded, 2, True),
             "every seat counts": times(30, _crowded, 0, True),
             "some are impossible": times(30, _crowded, 0, False),
         },
+        banned=("capkc.paper.preliminaries.serve", "capkc.model.assignment."),
     ),
     "gallop": Task(
         _judge_gallop,

@@ -108,7 +108,7 @@ def _draw_priced(title: str, parent: list[Any], y: Amounts, price: list[int], **
     notes = [f"f{v}: ${price[v]}" + f"\ny = {a}" * bool(a % 1) for v, a in enumerate(y)]
     return draw_tree(title, _tree(parent), y=_by_vertex(y), notes=_by_vertex(notes), **layers)
 
-# %% ../../nbs/teach/tasks_transfers.ipynb #249f4168
+# %% ../../nbs/teach/tasks_transfers.ipynb #1eda0729
 def _judge_almost(answer: Answer, n: int) -> None:
     parent, L, y = map(list, answer(n))
     require(len(parent) == len(L) == len(y), "The three lists must be equally long.")
@@ -117,15 +117,15 @@ def _judge_almost(answer: Answer, n: int) -> None:
     require(parent[0] is None and ordered, "We need parent[0] = None, and 0 ≤ parent[v] < v.")
     whole = all(isinstance(room, Integral) and 1 <= int(room) <= 1000 for room in L)
     require(whole, "Capacities must be whole numbers from 1 to 1000.")
-    exact = all(isinstance(a, Rational) and a.denominator <= 1000 for a in y)
+    exact = all(isinstance(a, Rational) and int(a.denominator) <= 1000 for a in y)
     require(exact, "Give y in whole numbers and Fractions, with denominators up to 1000.")
     T, room, at = _tree(parent), _by_vertex(L), _by_vertex([Fraction(a) for a in y])
     tree: dict[str, Any] = {"T": T, "L": room, "y": at}
-    for v, a in enumerate(y):
+    for v, a in enumerate(at.values()):
         least = 1 - Fraction(1, n) if v in parent else Fraction()
         why = f"y is {a} at vertex {v}, and must lie between {least} and 1."
-        require(least <= at[facility(v)] <= 1, why, **tree, marks={"at fault": [facility(v)]})
-    require(sum(y) % 1 == 0, f"y adds up to {sum(y)}, which is not whole.", **tree)
+        require(least <= a <= 1, why, **tree, marks={"at fault": [facility(v)]})
+    require(sum(at.values()) % 1 == 0, f"y adds up to {sum(y)}, which is not whole.", **tree)
     F = integral_transfer(T, room, at, 2)
     require(F is None, f"F = {F} is an integral distance-2 transfer.", **tree, marks={"F": F})
 
@@ -133,7 +133,7 @@ def _judge_almost(answer: Answer, n: int) -> None:
 def _draw_almost(title: str, n: int, T: "Graph | None" = None, **layers: Any) -> Any:
     return draw_tree(title, T, **layers) if T else None
 
-# %% ../../nbs/teach/tasks_transfers.ipynb #c865924b
+# %% ../../nbs/teach/tasks_transfers.ipynb #c50f8ba2
 _OWN = (
     "capkc.paper.transfers.round_",
     "capkc.paper.transfers.stars",
@@ -157,7 +157,7 @@ TASKS = {
         _judge_price,
         {
             "bushy trees": times(10, _priced_tree, 4, 12, 4),
-            "deep trees": times(10, _priced_tree, 8, 10, 1),
+            "deep trees": times(12, _priced_tree, 8, 18, 1),
             "large trees": times(2, _priced_tree, 25, 50, 3),
         },
         banned=_OWN,

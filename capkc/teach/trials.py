@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['Failure', 'copied', 'first_failure', 'shrunk']
 
-# %% ../../nbs/teach/trials.ipynb #2f4d605f
+# %% ../../nbs/teach/trials.ipynb #77219293
 import io
 import pickle
 import reprlib
 import time
 import traceback
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, field
 from itertools import islice
@@ -30,19 +30,20 @@ _ALWAYS_BANNED = (
     "capkc.teach.graphs.most_served",
 )
 
-# %% ../../nbs/teach/trials.ipynb #16566491
+# %% ../../nbs/teach/trials.ipynb #5363d94c
 @dataclass(frozen=True)
 class Failure:
-    "What went wrong on a `case`. The `kind` is wrong, slow, delegated or missing."
+    "What went wrong on a `case`. The `kind` is wrong, crash, slow, delegated or missing."
 
     kind: str
     why: str
     case: Case
     arguments: Case
+    results: Sequence[Any]
     printed: str
     layers: Mapping[str, Any] = field(default_factory=dict)
 
-# %% ../../nbs/teach/trials.ipynb #04af839f
+# %% ../../nbs/teach/trials.ipynb #5280dee2
 class _Beginning(io.StringIO):
     def write(self, text: str) -> int:
         super().write(text[: max(0, 1500 - self.tell())])
@@ -54,6 +55,10 @@ def copied(arguments: Case) -> Case:
     return tuple(a if callable(a) else pickle.loads(pickle.dumps(a)) for a in arguments)
 
 
+class _Crash(Exception):
+    "The answer raised an error."
+
+
 def _crash(error: BaseException, answer: Answer) -> str:
     "The error, and the last line of the student's own code that led to it."
     own = getattr(answer, "__globals__", None)
@@ -62,7 +67,7 @@ def _crash(error: BaseException, answer: Answer) -> str:
     where = "".join(f"\n  in {place.name}, line {place.lineno}: {place.line}" for place in places)
     return f"Your code raised {type(error).__name__}: {str(error)[:300]}{where}"
 
-# %% ../../nbs/teach/trials.ipynb #d9aba72c
+# %% ../../nbs/teach/trials.ipynb #99702e12
 class _Trial:
     "An answer under guard, with the processor time that it has left."
 
@@ -86,13 +91,13 @@ class _Trial:
         except (TooSlow, Delegated, NotImplementedError, Broken):
             raise
         except (Exception, SystemExit) as error:
-            raise Broken(_crash(error, self.answer), {}) from None
+            raise _Crash(_crash(error, self.answer)) from None
         self.seconds -= time.process_time() - start
         if self.seconds < 0:
             raise TooSlow
         return self.results[-1]
 
-# %% ../../nbs/teach/trials.ipynb #b985992d
+# %% ../../nbs/teach/trials.ipynb #a9bfcc5b
 def _attempt(trial: _Trial, case: Case) -> Failure | None:
     trial.results, trial.printed = [], _Beginning()
     kind, layers = "wrong", dict[str, Any]()
@@ -102,6 +107,8 @@ def _attempt(trial: _Trial, case: Case) -> Failure | None:
         return None
     except Broken as broken:
         why, layers = str(broken), dict(broken.layers)
+    except _Crash as crash:
+        kind, why = "crash", str(crash)
     except NotImplementedError:
         kind, why = "missing", "There is no answer yet: replace `raise NotImplementedError()`."
     except Delegated as name:
@@ -119,9 +126,11 @@ def _attempt(trial: _Trial, case: Case) -> Failure | None:
         )
     else:
         return None
-    return Failure(kind, why, case, trial.arguments, trial.printed.getvalue(), layers)
+    return Failure(
+        kind, why, case, trial.arguments, trial.results, trial.printed.getvalue(), layers
+    )
 
-# %% ../../nbs/teach/trials.ipynb #cf3d779c
+# %% ../../nbs/teach/trials.ipynb #31323815
 def first_failure(task: Task, answer: Answer, cases: Iterable[Case]) -> Failure | None:
     "The first of the `cases` on which `answer` fails, if any."
     trial = _Trial(task, answer)
@@ -131,11 +140,11 @@ def first_failure(task: Task, answer: Answer, cases: Iterable[Case]) -> Failure 
 def shrunk(task: Task, answer: Answer, failure: Failure) -> Failure:
     "A failure of the same answer on a case that is as small as we can make it."
     deadline, start = time.process_time() + 2, 0
-    while failure.kind == "wrong":
+    while failure.kind in ("wrong", "crash"):
         for place, case in islice(enumerate(task.smaller(*failure.case)), start, None):
             if time.process_time() > deadline:
                 return failure
-            if (found := first_failure(task, answer, [case])) and found.kind == "wrong":
+            if (found := first_failure(task, answer, [case])) and found.kind == failure.kind:
                 failure, start = found, place  # the steps before this one have just been tried
                 break
         else:

@@ -1,0 +1,166 @@
+"""Fill in hand-outs as students would, and take them through the real nbgrader commands."""
+
+import ast
+import csv
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+from tools import ROOT
+
+SOURCES = sorted((ROOT / "nbs" / "assignments").glob("*.ipynb"))
+SECRETS = re.compile(r"SOLUTION|HIDDEN TESTS|Marking guide|\bgrade\(")
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def answer_cells(notebook):
+    "The cells in which students write code, by the name of their function."
+    return {
+        cell.metadata.nbgrader.grade_id: cell
+        for cell in notebook.cells
+        if cell.cell_type == "code" and cell.metadata.get("nbgrader", {}).get("solution")
+    }
+
+
+def answers(student):
+    "The code that this student has for each function, with the imports of their file."
+    if student == "reference":
+        return {name: c.source for path in SOURCES for name, c in answer_cells(read(path)).items()}
+    body = ast.parse((ROOT / "tests" / "course_answers" / f"{student}.py").read_text()).body
+    imports = [node for node in body if isinstance(node, ast.Import | ast.ImportFrom)]
+    return {
+        node.name: "\n".join(map(ast.unparse, [*imports, node]))
+        for node in body
+        if isinstance(node, ast.FunctionDef)
+    }
+
+
+def leaks(handout, source):
+    "Whatever the notebook `handout` has of the secrets of `source`, or of stored output."
+    text = "\n".join(cell.source for cell in handout.cells)
+    regions = re.findall(
+        r"BEGIN (?:SOLUTION|HIDDEN TESTS)[^\n]*\n(.*?)\n[^\n]*END (?:SOLUTION|HIDDEN TESTS)",
+        "\n".join(cell.source for cell in source.cells),
+        re.DOTALL,
+    )
+    assert len(regions) >= 7
+    lines = [line.strip() for region in regions for line in region.splitlines()]
+    public = ("lp.solve(", "lp += ")  # the PuLP example has such lines too
+    found = [line for line in lines if len(line) > 25 and line in text]
+    outputs = [output for cell in handout.cells for output in cell.get("outputs", [])]
+    return [line for line in found if not line.startswith(public)] + SECRETS.findall(text) + outputs
+
+
+def run(folder, *command):
+    "Run a module as a command in `folder`, away from the user's own Jupyter settings."
+    names = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    private = {name: str(folder / ".home" / name) for name in names}
+    done = subprocess.run(
+        [sys.executable, "-m", *command],
+        cwd=folder,
+        env=os.environ | private | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+class Course:
+    "A written course, cut down to the assignments `names`, with their hand-outs generated."
+
+    def __init__(self, folder: Path, names):
+        self.folder, self.names = folder, names
+        self.pattern = f"[{''.join(name[0] for name in names)}]_*"
+        run(folder, "capkc", "course", ".", "--seed", "2031")
+        run(folder, "nbgrader", "generate_assignment", self.pattern)
+
+    def path(self, step, name, suffix=".ipynb"):
+        return self.folder / step / name / f"{name}{suffix}"
+
+    def submit(self, student, code, names=None):
+        for name in names or self.names:
+            notebook, path = (
+                read(self.path("release", name)),
+                self.path(f"submitted/{student}", name),
+            )
+            for function, cell in answer_cells(notebook).items():
+                cell.source = code.get(function, cell.source)
+            path.parent.mkdir(parents=True)
+            nbformat.write(notebook, path)
+
+    def grade(self):
+        run(self.folder, "nbgrader", "autograde", self.pattern)
+        run(self.folder, "nbgrader", "generate_feedback", self.pattern, "--student", "wrong")
+        run(self.folder, "nbgrader", "export")
+        with (self.folder / "grades.csv").open() as file:
+            self.rows = {
+                (row["student_id"], row["assignment"]): row for row in csv.DictReader(file)
+            }
+
+    def total(self, student, name):
+        "The exported score, and the most that there is."
+        row = self.rows[student, name]
+        return float(row["score"]), float(row["max_score"])
+
+    def points(self, student, name):
+        "The points in the gradebook for each function: the visible check's, and the hidden tests'."
+        from nbgrader.api import Gradebook
+
+        with Gradebook(f"sqlite:///{self.folder / 'gradebook.db'}", "capkc") as book:
+            score = {
+                g.name: g.score for g in book.find_submission_notebook(name, name, student).grades
+            }
+        functions = answer_cells(read(self.path("source", name)))
+        return {f: (score[f"{f}_check"], score[f"{f}_hidden"]) for f in functions}
+
+
+def graded_course(folder, names, **others):
+    "A course after the whole cycle. `others` are further students, who hand in the first only."
+    course = Course(folder, names)
+    course.submit("untouched", {})
+    for student in ["reference", "different", "wrong"]:
+        course.submit(student, answers(student))
+    for student, code in others.items():
+        course.submit(student, answers("reference") | code, names[:1])
+    course.grade()
+    return course
+
+
+class Cycle:
+    "What must hold for every assignment. A test class adds the fixtures `course` and `name`."
+
+    def test_the_handout_holds_no_secret(self, course, name):
+        assert leaks(read(course.path("release", name)), read(course.path("source", name))) == []
+
+    def test_right_answers_get_all_but_the_written_points(self, course, name):
+        most = 30 if name == "6_capstone" else 20
+        for student in ["reference", "different"]:
+            assert set(course.points(student, name).values()) == {(1, 4)}
+            assert course.total(student, name) == (most - 5, most)
+
+    def test_the_reference_runs_without_an_error_or_a_warning(self, course, name):
+        cells = read(course.path("autograded/reference", name)).cells
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"] == []
+
+    def test_an_untouched_handout_gets_nothing(self, course, name):
+        assert course.total("untouched", name)[0] == 0
+
+    def test_each_wrong_answer_loses_the_check_and_half_of_the_rest_or_more(self, course, name):
+        points = course.points("wrong", name)
+        assert {f: got for f, got in points.items() if got[0] or got[1] > 2} == {}
+
+    def test_the_feedback_draws_each_failure(self, course, name):
+        page = course.path("feedback/wrong", name, ".html").read_text(encoding="utf-8")
+        failures = 2 * len(course.points("wrong", name))
+        assert page.count("failing call that we have") == failures
+        assert page.count("data:image/png") >= failures
+        assert not re.search("could not be drawn|not in the form|Marking guide", page)
