@@ -4,6 +4,7 @@ import ast
 import inspect
 from collections.abc import Iterator
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 
 import capkc
@@ -23,18 +24,28 @@ def function(node: ast.FunctionDef, method: bool = False) -> str:
         return directive("property", node.name, body, "````", f":type: {returns}")
     if method and "staticmethod" not in marks:
         del (node.args.posonlyargs or node.args.args)[0]
+    for argument in node.args.posonlyargs + node.args.args + node.args.kwonlyargs:
+        if isinstance(quoted := argument.annotation, ast.Constant):
+            argument.annotation = ast.Name(str(quoted.value))
     head = f"{node.name}({ast.unparse(node.args)}) -> {returns}"
     option = ":classmethod:" if "classmethod" in marks else ""
     return directive("method" if method else "function", head, body, "````", option)
 
 
-def members(node: ast.ClassDef) -> Iterator[str]:
+def comment_above(node: ast.stmt, lines: list[str]) -> str:
+    """The `#:` comment that describes an attribute."""
+    above = (line.strip() for line in reversed(lines[: node.lineno - 1]))
+    comment = list(takewhile(lambda line: line.startswith("#:"), above))
+    return " ".join(line[2:].strip() for line in reversed(comment))
+
+
+def members(node: ast.ClassDef, lines: list[str]) -> Iterator[str]:
     for member in node.body:
         if isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
             yield function(member, method=True)
         elif isinstance(member, ast.AnnAssign) and (name := ast.unparse(member.target))[0] != "_":
             option = f":type: {ast.unparse(member.annotation)}"
-            yield directive("attribute", name, [], "````", option)
+            yield directive("attribute", name, [comment_above(member, lines)], "````", option)
 
 
 def entries(module: str, names: list[str]) -> Iterator[str]:
@@ -46,12 +57,13 @@ def entries(module: str, names: list[str]) -> Iterator[str]:
         home = inspect.getmodule(thing)
         if home is None or not home.__name__.startswith("capkc"):  # an alias, such as int
             continue
-        for node in ast.parse(inspect.getsource(home)).body:
+        source = inspect.getsource(home)
+        for node in ast.parse(source).body:
             if isinstance(node, ast.FunctionDef) and node.name == name:
                 yield function(node)
             elif isinstance(node, ast.ClassDef) and node.name == name:
                 kind = "exception" if issubclass(thing, BaseException) else "class"
-                body = [ast.get_docstring(node) or "", *members(node)]
+                body = [ast.get_docstring(node) or "", *members(node, source.splitlines())]
                 yield directive(kind, name, body, "`````")
 
 
@@ -63,7 +75,7 @@ def is_error(name: str) -> bool:
 def public_page() -> str:
     return "\n\n".join(
         [
-            "# Python interface",
+            "# API reference",
             "The names that `import capkc` gives.",
             *entries("capkc", sorted(capkc.__all__, key=is_error)),
         ]

@@ -104,7 +104,7 @@ def _visit(row: _Row, method: str, time_limit: float | None, seed: int, quiet: b
         assert assignment is not None
         row.solution = Solution.of(I, carried.facilities, assignment)
 
-# %% ../../nbs/solver/tradeoff.ipynb #59b4a580
+# %% ../../nbs/solver/tradeoff.ipynb #a661468c
 class Tradeoff:
     "The radius and its proven bound for each value of `k` or of `outliers`. `tradeoff` makes one."
 
@@ -141,16 +141,17 @@ class Tradeoff:
         return plot_curve(self.to_frame(), next(iter(self._rows.values())).instance.unit, ax)
 
     def _shown(self) -> "pd.DataFrame":
-        table = self.to_frame()
+        table = self.to_frame().reset_index()
         for column in "radius", "lower_bound":
             table[column] = [f"{x:.6g}" if x < math.inf else "" for x in table[column]]
         return table if any(table["note"]) else table.drop(columns="note")
 
     def __repr__(self) -> str:
-        return self._shown().to_string()
+        lines = self._shown().to_string(index=False, justify="left").splitlines()
+        return "\n".join(line.rstrip() for line in lines)
 
     def _repr_html_(self) -> str:
-        return self._shown().to_html()
+        return self._shown().to_html(index=False)
 
 # %% ../../nbs/solver/tradeoff.ipynb #651caf6b
 def _varied(instance: object, k: object, outliers: object) -> tuple[str, dict[int, _Row]]:
