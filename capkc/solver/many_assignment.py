@@ -85,7 +85,7 @@ def _any_assignment(space: Geometry, at: Floats, room: Ints) -> Ints:
     phi[served] = flow.sent.indices.repeat(flow.sent.data)
     return phi
 
-# %% ../../nbs/solver/many_assignment.ipynb #0491d69e
+# %% ../../nbs/solver/many_assignment.ipynb #84da6797
 def _divide(to_a: Floats, to_b: Floats, room_a: int, room_b: int) -> tuple[Ints, Ints]:
     "The best way to share clients between two facilities, given their lengths to each."
     preference = to_a - to_b
@@ -103,7 +103,7 @@ class _Tidy:
         ends = np.bincount(label, minlength=len(at) + 1).cumsum()
         self.served = np.split(np.argsort(label, kind="stable"), ends[:-1])
         self.r = float(_lengths(X[phi >= 0], at[phi[phi >= 0]]).max())
-        self.beyond = self.r * (1 + 1e-6) + 1e-150
+        self.beyond, self.work = self.r * (1 + 1e-6) + 1e-150, 0
         self.cost = np.where(phi >= 0, _lengths(X, at[phi]), self.beyond)
 
     def _to(self, a: int, points: Floats) -> Floats:
@@ -115,6 +115,7 @@ class _Tidy:
     def exchange(self, a: int, b: int) -> bool:
         "Share out the clients of `a` and `b` anew. Did that shorten the total?"
         pool = np.concatenate([self.served[a], self.served[b]])
+        self.work += 500 + len(pool)
         if not len(pool):
             return False
         points = self.X.take(pool, axis=0)
@@ -130,7 +131,7 @@ class _Tidy:
 def _lengths(points: Floats, to: Floats) -> Floats:
     return np.asarray(np.sqrt(sum(np.square(axis) for axis in (points - to).T)))
 
-# %% ../../nbs/solver/many_assignment.ipynb #91175360
+# %% ../../nbs/solver/many_assignment.ipynb #4573276f
 def _tidied(X: Floats, at: Floats, room: Ints, phi: Ints, hurry: Callable[[], bool]) -> Ints:
     tidy, k = _Tidy(X, at, room, phi), len(at)
     ranks = list(range(1, min(k, max(10, 20_000 // k)) + 1))
@@ -140,11 +141,11 @@ def _tidied(X: Floats, at: Floats, room: Ints, phi: Ints, hurry: Callable[[], bo
     )
     changed = set(range(k))
     for _ in range(50):
-        stale, changed = changed, set()
+        stale, changed, total = changed, set(), tidy.cost.sum()
         for a, b in [*pairs, *((a, -1) for a in range(k))]:
             if (a in stale or b in stale) and not hurry() and tidy.exchange(a, b):
                 changed |= {a, b}
-        if not changed:
+        if not changed or (tidy.work > 5e6 and tidy.cost.sum() > 0.995 * total):
             break
     phi = np.full(len(X), -1)
     for a, clients in enumerate(tidy.served[:-1]):
