@@ -27,7 +27,10 @@ def as_mask(U: Clients, n: int) -> Bools:
     octets = np.frombuffer(U.to_bytes(n // 8 + 1, "little"), np.uint8)
     return np.unpackbits(octets, count=n, bitorder="little").view(np.bool_)
 
-# %% ../../nbs/solver/hall.ipynb #c51f7b72
+# %% ../../nbs/solver/hall.ipynb #44ac6dd1
+_BITS = 1 << np.arange(8, dtype=np.uint8)
+
+
 class Threshold:
     "Can `k` facilities serve `p` clients, if site `u` may serve client `v` when `near[v, u]`?"
 
@@ -35,9 +38,10 @@ class Threshold:
         self.near, self.k, self.p, self.soft = near & (L > 0), k, p, soft
         self.n, self.m = int(near.shape[0]), int(near.shape[1])
         self.everyone: Clients = (1 << self.n) - 1
-        padded = np.zeros((self.m, 64 * (self.n // 64 + 1)), dtype=bool)
-        padded[:, : self.n] = self.near.T
-        octets = np.packbits(padded, axis=1, bitorder="little")
+        padded = np.zeros((64 * (self.n // 64 + 1), self.m), dtype=np.uint8)
+        padded[: self.n] = self.near
+        # Eight clients to a byte. Packing before transposing is much the quicker order.
+        octets = np.einsum("vbu,b", padded.reshape(-1, 8, self.m), _BITS).copy()
         self._words = octets.view(np.uint64).T.copy()
         self.degree: Ints = np.bitwise_count(self._words).sum(axis=0, dtype=np.int64)
         self.L: Ints = np.minimum(L, self.degree)
@@ -51,7 +55,7 @@ class Threshold:
         reached = np.bitwise_count(self._words & words[:, None]).sum(axis=0, dtype=np.int32)
         return np.asarray(np.minimum(self.L, reached))
 
-# %% ../../nbs/solver/hall.ipynb #5150558e
+# %% ../../nbs/solver/hall.ipynb #0c0f3b0a
 class Matching:
     "As many clients as possible, served by facilities at `sites`."
 
@@ -78,7 +82,7 @@ class Matching:
     def hall_set(self) -> Clients:
         "The free clients, and all those whose place one of them could take."
         U, before = self.free, 0
-        while U != before:
+        while before != U:
             before = U
             for u, held in zip(self.sites, self._held, strict=True):
                 if self.T.N[u] & U:

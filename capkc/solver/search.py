@@ -100,7 +100,7 @@ def _out_of_reach(I: Instance, sites: list[int]) -> str:
         f"raise {'k' if more_helps else 'the capacities'} or {allow}"
     )
 
-# %% ../../nbs/solver/search.ipynb #bce06414
+# %% ../../nbs/solver/search.ipynb #7de9c88e
 class Search(Gap):
     "Improve the answer and the bound in `record` until they meet. It needs `p > 0`."
 
@@ -109,14 +109,15 @@ class Search(Gap):
         self.rng = np.random.default_rng(seed)
         self.sets: list[Clients] = []
         self._lp_allows = len(self.radii)  # the least position that the LP failed to refute
-        self._turn = 50 + self.instance.n_clients / 2
+        self._turn = min(50 + self.instance.n_clients / 2, 1500)
 
     def descend(self) -> Steps[None]:
         "Bisect with short local searches. A failure proves nothing, and only steers the bisection."
-        floor = self.low
+        # A few moves for each facility. On a large instance a move is more work.
+        floor, budget = self.low, (15 + 2 * self.k) * max(1, self.instance.n_clients / 500)
         while self.high - floor > max(1, self.high // 100):
             i = (floor + self.high) // 2
-            _, sites = yield from within(self._walk(self.at(i)), 15 + 2 * self.k)
+            _, sites = yield from within(self._walk(self.at(i)), budget)
             if sites:
                 self.yes(sites)
             else:
