@@ -47,9 +47,9 @@ def linear_program(G: Graph, L: Capacities, k: int, S: Sequence[Node], soft: boo
         lp += total(y[u] for u in facilities(ball(G, [s], 2))) >= 1  # (6)
     return lp
 
-# %% ../../nbs/paper/05_clustering.ipynb #c3f873fa
+# %% ../../nbs/paper/05_clustering.ipynb #9bace07e
 class Relaxed(NamedTuple):
-    "An optimal `y`, in exact fractions, and the LP's proven value, rounded down."
+    "A proven upper bound on the clients served, rounded down, and a `y` within a hair of it."
 
     y: Opening
     served: int
@@ -150,7 +150,24 @@ def dp_table(menus: Sequence[Menu], k: int) -> list[Row]:
         table.append(row)
     return table
 
-# %% ../../nbs/paper/05_clustering.ipynb #d75dc68b
+# %% ../../nbs/paper/05_clustering.ipynb #2b401817
+def _has_room(I: Graphic, S: Sequence[Node]) -> bool:
+    "Whether the pruned graph has `p` clients, and `k` sites that hold as many."
+    near = ball(I.G, S, 5)
+    room = sorted((min(I.L[u], len(I.G[u])) for u in facilities(near)), reverse=True)
+    return min(len(clients(near)), I.k * room[0] if I.soft else sum(room[: I.k])) >= I.p
+
+
+def _sizes(I: Graphic, pieces: Sequence[tuple[Graph, Sequence[Node]]]) -> list[range]:
+    "For each component, the `k_i` that it can take while the others take the rest."
+    least = [len(S_i) for _, S_i in pieces]
+    most = [I.k if I.soft else len(facilities(G_i)) for G_i, _ in pieces]
+    return [
+        range(max(a, I.k - sum(most) + b), min(b, I.k - sum(least) + a) + 1)
+        for a, b in zip(least, most, strict=True)
+    ]
+
+# %% ../../nbs/paper/05_clustering.ipynb #c0a3c9c7
 @dataclass(frozen=True)
 class Cluster:
     "One component as an instance of its own, its part of the skeleton, and its LP solution."
@@ -160,21 +177,6 @@ class Cluster:
     y: Opening
 
 
-def _has_room(I: Graphic, S: Sequence[Node]) -> bool:
-    near = ball(I.G, S, 5)
-    room = sorted((min(I.L[u], len(I.G[u])) for u in facilities(near)), reverse=True)
-    return min(len(clients(near)), I.k * room[0] if I.soft else sum(room[: I.k])) >= I.p
-
-
-def _sizes(I: Graphic, pieces: Sequence[tuple[Graph, Sequence[Node]]]) -> list[range]:
-    least = [len(S_i) for _, S_i in pieces]
-    most = [I.k if I.soft else len(facilities(G_i)) for G_i, _ in pieces]
-    return [
-        range(max(a, I.k - sum(most) + b), min(b, I.k - sum(least) + a) + 1)
-        for a, b in zip(least, most, strict=True)
-    ]
-
-# %% ../../nbs/paper/05_clustering.ipynb #da68bf3a
 def cluster(I: Graphic, S: Sequence[Node], lp: LP = literal_lp) -> list[Cluster] | None:
     "Lemma 6. Components whose LPs are feasible and add up to `k` and `p`, or `None`."
     if not _has_room(I, S):

@@ -168,7 +168,7 @@ def keeps_its_distances(rounding: Rounding) -> Verdict:
         return Verdict(False, f"{fractional[0]} is still fractional", fractional)
     return is_transfer(rounding.G, rounding.L, rounding.y, y, rounding.distance)
 
-# %% ../../nbs/paper/06b_rounding.ipynb #d67ad96d
+# %% ../../nbs/paper/06b_rounding.ipynb #e4086bcc
 def round_in_place(c: Cluster, m: Choice, gathering: int, rounding: int) -> Rounding:
     "Gather in the facilities `m[s]` and make them the inner nodes. The numbers are the distances."
     T = rounding_tree(c.I.G, hub=m)
@@ -179,5 +179,5 @@ def round_in_place(c: Cluster, m: Choice, gathering: int, rounding: int) -> Roun
 
 
 def round_simply(c: Cluster) -> Rounding:
-    "The footnote's rounding, without twins. It is an integral distance-30 transfer of `c.y`."
+    "The footnote's rounding, without twins. The stages add up to 32, but the whole is within 24."
     return round_in_place(c, largest_nearby(c.I.G, c.I.L, c.S), gathering=4, rounding=28)

@@ -73,9 +73,9 @@ def is_preskeleton(I: Graphic, S: Sequence[Node]) -> Verdict:
     "Definition 3 without the covering property."
     return is_skeleton(I, S, covering=False)
 
-# %% ../../nbs/paper/04_skeleton.ipynb #a3497f3e
+# %% ../../nbs/paper/04_skeleton.ipynb #e8c0a4b8
 def exchange(G: Graph, phi: GraphicSolution, S: Sequence[Node], s: Node) -> GraphicSolution:
-    "Lemma 4. From a witness of the preskeleton `S` that does not cover, a witness of `S + s`."
+    "Lemma 4, for hard capacities. From a witness of `S` that does not cover, one of `S + s`."
     if not ball(G, [s], 2).isdisjoint(phi.F):
         return phi
     u = min(set(phi.F) - ball(G, S, 4))

@@ -100,7 +100,7 @@ def hall_chain(
         "seats near U": Fraction(sum(I.L[u] for u in F if u in reach)),
     }
 
-# %% ../../nbs/paper/06a_transfers.ipynb #85a7de6e
+# %% ../../nbs/paper/06a_transfers.ipynb #7434a805
 class Star(NamedTuple):
     "One step of Lemma 12. `deferred` maps the node that the new leaf stands for, if any, to its y."
 
@@ -110,16 +110,16 @@ class Star(NamedTuple):
     deferred: Opening
 
 
-def round_star(r: Node, y: Opening, L: Capacities) -> Star:
+def round_star(w: Node, y: Opening, L: Capacities) -> Star:
     "Open as many of the highest capacities as `y` has whole units, and defer the fraction."
     total = sum(y.values(), Fraction())
     n = math.floor(total)
     ranked = sorted(y, key=lambda v: (L[v], y[v]), reverse=True)
     opened = tuple(ranked[:n])
-    deferred = {ranked[n] if r in opened else r: total - n} if total > n else {}
-    return Star(r, y, opened, deferred)
+    deferred = {ranked[n] if w in opened else w: total - n} if total > n else {}
+    return Star(w, y, opened, deferred)
 
-# %% ../../nbs/paper/06a_transfers.ipynb #76147edd
+# %% ../../nbs/paper/06a_transfers.ipynb #7e462e02
 def stars(T: Graph, L: Capacities, y: Opening) -> Iterator[Star]:
     "The steps of Lemma 12, from the leaves up to the root, which is the first node of `T`."
     if wrong := [v for v in T if not 0 <= y[v] <= 1 or (len(T[v]) > 1 and y[v] != 1)]:
@@ -129,11 +129,11 @@ def stars(T: Graph, L: Capacities, y: Opening) -> Iterator[Star]:
     root = next(iter(T))
     down = nx.bfs_tree(T, root)
     leaf = {v: {v: y[v]} for v in T}  # at each place: the node that it stands for, and its y
-    for r in reversed(list(down)):
-        if down[r] or r == root:
-            members = {v: amount for place in [r, *down[r]] for v, amount in leaf[place].items()}
-            star = round_star(r, members, L)
-            leaf[r] = star.deferred
+    for w in reversed(list(down)):
+        if down[w] or w == root:
+            members = {v: amount for place in [w, *down[w]] for v, amount in leaf[place].items()}
+            star = round_star(w, members, L)
+            leaf[w] = star.deferred
             yield star
 
 

@@ -43,7 +43,7 @@ def _label_places(G: Graph, at: Layout, inch: float) -> Layout:
         taken = np.vstack([taken, (x, y)]) if u.kind else taken
     return places
 
-# %% ../../nbs/view/board.ipynb #e879b0be
+# %% ../../nbs/view/board.ipynb #5189473e
 class Board:
     "A graph, its capacities and a place for each vertex, to be drawn many times."
 
@@ -75,6 +75,13 @@ class Board:
         part.centre = np.array([self.centre[0], (min(heights) + max(heights)) / 2])
         part.height = (max(heights) - min(heights)) / self.inch + 1.1
         return part
+
+    def rearranged(self, G: Graph, at: Layout) -> "Board":
+        "Another graph in the same frame."
+        other = copy.copy(self)
+        other.G, other.at = G, {v: at[v] for v in G}
+        other.label_at = _label_places(G, other.at, self.inch)
+        return other
 
     def draw(self, title: str, caption: str = "", **layers: Any) -> Picture:
         "One picture. The `layers` are the fields of `Scene`."

@@ -31,7 +31,7 @@ from capkc.view.style import (
     sign,
 )
 
-# %% ../../nbs/view/charts.ipynb #85fe6768
+# %% ../../nbs/view/charts.ipynb #46735526
 def draw_searches(
     title: str, T: Sequence[float], logs: Mapping[str, Mapping[float, object]]
 ) -> Picture:
@@ -41,10 +41,16 @@ def draw_searches(
         ax.plot(range(1, len(log) + 1), list(log), color=FAINT, zorder=0)
         for number, (tau, answer) in enumerate(log.items(), 1):
             ax.scatter(number, tau, marker="^" if answer else "v", color=BLUE if answer else RED)
+        yes = min(tau for tau in log if log[tau])
+        for number, tau in enumerate(log, 1):
+            if tau in T[T.index(yes) - 1 : T.index(yes) + 1]:
+                ax.scatter(number, tau, s=190, facecolors="none", edgecolors=INK)
+        ax.margins(0.08)
         ax.set_title(f"{name}: {len(log)} of {len(T)} thresholds", size=10)
         ax.set(xlabel="question", ylabel="threshold τ")
         ax.locator_params(integer=True)
-    legend(picture, [sign("YES", "^", BLUE, True), sign("NO", "v", RED, True)])
+    ring = sign("neighbours in T", "o", markersize=11)
+    legend(picture, [sign("YES", "^", BLUE, True), sign("NO", "v", RED, True), ring])
     return picture
 
 # %% ../../nbs/view/charts.ipynb #595abf45
@@ -163,7 +169,7 @@ def draw_chain(title: str, chains: Mapping[str, Mapping[str, Fraction]]) -> Pict
     )
     return picture
 
-# %% ../../nbs/view/charts.ipynb #4ca5f706
+# %% ../../nbs/view/charts.ipynb #0bf615fb
 def draw_ratios(
     title: str, ratios: Mapping[str, Sequence[tuple[float, float]]], factors: Mapping[str, int]
 ) -> Picture:
@@ -191,7 +197,8 @@ def draw_ratios(
                 size=8,
             )
         ax.plot([factors[variant]] * 2, [row - 0.35, row + 0.35], color=RED, linewidth=2)
-    ax.set(xscale="log", xlim=(0.93, 29), xlabel="radius / optimum")
+        ax.text(factors[variant] * 1.03, row, str(factors[variant]), color=RED, va="center")
+    ax.set(xscale="log", xlim=(0.93, 30), xlabel="radius / optimum, on a logarithmic scale")
     ax.set_xticks([1, 2, 3, 5, 13, 25], ["1", "2", "3", "5", "13", "25"])
     ax.set_yticks(range(len(ratios)), list(ratios))
     ax.minorticks_off()

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Layout', 'Pair', 'Scene', 'paint']
 
-# %% ../../nbs/view/layers.ipynb #e1b43fc8
+# %% ../../nbs/view/layers.ipynb #9685aaed
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -14,11 +14,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
+from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from scipy.spatial.distance import cdist
 
 from ..model.checks import Floats
-from ..paper.preliminaries import Graph, GraphicSolution, Node, clients, facilities
+from ..paper.preliminaries import TWIN, Graph, GraphicSolution, Node, clients, facilities
 from capkc.view.style import (
     BLUE,
     CLIENT,
@@ -78,7 +79,7 @@ def _zones(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
         signs.append(sign(label, colour=pale, linewidth=9, solid_capstyle="butt"))
     return signs
 
-# %% ../../nbs/view/layers.ipynb #e6f7d0aa
+# %% ../../nbs/view/layers.ipynb #9ffd765a
 class _Arcs:
     def __init__(self, ax: Axes, at: Layout, obstacles: Floats, side: float) -> None:
         self.ax, self.at, self.obstacles, self.side = ax, at, obstacles, side
@@ -96,9 +97,8 @@ class _Arcs:
         return float(crowding + 5 * outside.sum() + abs(bend))
 
     def draw(self, pair: Pair, label: str = "", **style: Any) -> None:
-        bend = min(
-            (0, 0.1, -0.1, 0.2, -0.2, 0.35, -0.35, 0.55, -0.55), key=lambda b: self._cost(pair, b)
-        )
+        bends = [0, *(way * b for b in (0.1, 0.15, 0.2, 0.28, 0.35, 0.55) for way in (1, -1))]
+        bend = min(bends, key=lambda b: self._cost(pair, b))
         look: dict[str, Any] = {
             "arrowstyle": "-",
             "shrinkA": 0,
@@ -160,23 +160,29 @@ def _tree_and_moves(scene: Scene, arcs: _Arcs) -> list[Artist]:
         arcs.draw(pair, arrowstyle="-|>", color=RED, linewidth=1.7, shrinkA=8, shrinkB=8, zorder=7)
     return signs + [sign("moves", ">", RED, True, linestyle="-")] * bool(scene.moves)
 
-# %% ../../nbs/view/layers.ipynb #161bfb83
+# %% ../../nbs/view/layers.ipynb #29ed3a7e
 def _dots(ax: Axes, at: Layout, nodes: Iterable[Node], **style: Any) -> None:
     ax.scatter(*np.reshape([at[v] for v in nodes], (-1, 2)).T, **style)
 
 
 def _clients(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
     everyone = [v for v in clients(scene.G) if v not in scene.removed]
-    left_out = [v for v in everyone if scene.solution and v not in scene.solution.phi]
-    served = [v for v in everyone if v not in left_out]
+    share = {v: sum(scene.x.get((u, v), 0) for u in scene.G[v]) if scene.x else 1 for v in everyone}
+    if scene.solution:
+        share = {v: int(v in scene.solution.phi) for v in everyone}
+    left_out, served = [v for v in everyone if not share[v]], [v for v in everyone if share[v]]
+    partly = [v for v in served if share[v] < 1]
+    half = MarkerStyle(CLIENT, fillstyle="bottom")
+    _dots(ax, at, partly, s=34, marker=half, color=INK, linewidths=0, zorder=6)
     _dots(ax, at, served, s=34, facecolors="white", edgecolors=INK, linewidths=1, zorder=5)
     _dots(ax, at, left_out, s=30, marker=OUTLIER, color=GREY, linewidths=1.6, zorder=5)
     return [
         *[sign("client", CLIENT)] * bool(served),
+        *[sign("partly served", CLIENT, INK, True, fillstyle="bottom")] * bool(partly),
         *[sign("outlier", OUTLIER, GREY)] * bool(left_out),
     ]
 
-# %% ../../nbs/view/layers.ipynb #4f7f52cc
+# %% ../../nbs/view/layers.ipynb #e3c9eae6
 def _facilities(ax: Axes, scene: Scene, at: Layout, side: float) -> list[Artist]:
     opening = scene.opening
     for u in set(scene.G) - set(clients(scene.G)) - set(scene.removed):
@@ -184,8 +190,11 @@ def _facilities(ax: Axes, scene: Scene, at: Layout, side: float) -> list[Artist]
         ax.add_patch(Rectangle(corner, side, side, color="white", zorder=5))
         height = side * min(1, float(opening.get(u, 0)))
         ax.add_patch(Rectangle(corner, side, height, color=BLUE, linewidth=0, zorder=5))
-        ax.add_patch(Rectangle(corner, side, side, fill=False, color=INK, linewidth=1.1, zorder=5))
+        edge, width = (PURPLE, 2.6) if u.kind == TWIN else (INK, 1.1)
+        ax.add_patch(Rectangle(corner, side, side, fill=False, color=edge, lw=width, zorder=5))
     signs: list[Artist] = [sign("facility (capacity)" if scene.L else "facility", FACILITY)]
+    if any(u.kind == TWIN for u in scene.G):
+        signs.append(sign("twin", FACILITY, PURPLE, markeredgewidth=2.2))
     if any(amount >= 1 for amount in opening.values()):
         signs.append(sign("open", FACILITY, BLUE, True))
     if any(0 < amount < 1 for amount in opening.values()):
