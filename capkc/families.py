@@ -4,7 +4,7 @@
 __all__ = ['small_instances', 'tight_instances', 'random_road', 'solvable_instances', 'fractional_clusters', 'random_trees',
            'mutated']
 
-# %% ../nbs/families.ipynb #fe84f7e5
+# %% ../nbs/families.ipynb #a08dfdbf
 import math
 import random
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ from capkc.paper.preliminaries import (
     facility,
     serve,
 )
-from .paper.skeleton import distance_1_solutions, skeleton_candidates
+from .paper.skeleton import skeleton_candidates
 
 # %% ../nbs/families.ipynb #3287ca51
 def _clustered(rng: np.random.Generator, variant: str, sites: int | None, n: int) -> Instance:

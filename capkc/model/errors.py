@@ -18,9 +18,12 @@ class InvalidInput(CapkcError):
 class Infeasible(CapkcError):
     "The instance has no solution at any radius. The message says what would have to change."
 
-# %% ../../nbs/model/errors.ipynb #50be3afc
+# %% ../../nbs/model/errors.ipynb #ed5a990a
 class Interrupted(KeyboardInterrupt):
-    "Ctrl-C stopped a search. `solution` is the best verified `Solution` so far, or `None`."
+    """Ctrl-C stopped a search. `solution` is the best verified `Solution` so far, or `None`.
+
+    From `tradeoff`, it is the `Tradeoff` so far.
+    """
 
     def __init__(self, solution: Any = None) -> None:
         super().__init__()

@@ -4,8 +4,7 @@
 __all__ = ['with_copies', 'round_soft', 'round_uniform', 'fractions_to_push', 'push_fractions', 'round_uniform_soft',
            'rounding_for']
 
-# %% ../../nbs/paper/A_variants.ipynb #a4287413
-import dataclasses
+# %% ../../nbs/paper/A_variants.ipynb #39ac1a2a
 import math
 from collections.abc import Callable
 from fractions import Fraction

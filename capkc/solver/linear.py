@@ -3,12 +3,12 @@
 # %% auto #0
 __all__ = ['Certificate', 'certify', 'Program']
 
-# %% ../../nbs/solver/linear.ipynb #099002f7
+# %% ../../nbs/solver/linear.ipynb #c6f1e21d
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import vstack
 
 from ..model.checks import Floats, Ints
 from .steps import Steps
