@@ -28,22 +28,23 @@ from .pictures import draw_graph, draw_series
 from .properties import require_assignment
 from .task import Answer, Case, Task, family, require, times
 
-# %% ../../nbs/teach/tasks_thresholds.ipynb #0fd9ce63
+# %% ../../nbs/teach/tasks_thresholds.ipynb #0946676d
 def _servable(I: Graphic, among: Collection[Node]) -> int:
     return most_served(reach(I.G, among=among), I.L, facilities(I.G))
 
 
 def _judge_musts(answer: Answer, I: Graphic, must: set[Node]) -> None:
     phi, F, marks = answer(I.G, I.L, I.p, must), facilities(I.G), {"must be served": must}
+    possible = _servable(I, must) == len(must) <= I.p <= _servable(I, I.G)
     if phi is None:
-        possible = _servable(I, must) == len(must) <= I.p <= _servable(I, I.G)
-        why = f"You return None, but {I.p} can be served, the marked clients among them."
+        why = f"You return None, but p = {I.p} clients can be served, all of `must` among them."
         require(not possible, why, marks=marks)
         return
     require_assignment(I, phi, F, 1)
     layers = {"solution": GraphicSolution(tuple(F), phi), "marks": marks}
-    require(len(phi) == I.p, f"You serve {len(phi)}, and p is {I.p}.", **layers)
-    require(must <= set(phi), f"You leave out {sorted(must - set(phi))}.", **layers)
+    advice = "" if possible else " Here no assignment will do, so the answer is None."
+    require(len(phi) == I.p, f"You serve {len(phi)}, and p is {I.p}.{advice}", **layers)
+    require(must <= set(phi), f"You leave out {sorted(must - set(phi))}.{advice}", **layers)
 
 
 def _crowded(rng: Random, idle: int, fair: bool) -> Case:
@@ -110,7 +111,7 @@ def _draw_questions(title: str, n: int, opt: int, whim: int, log: Any = ()) -> A
     optimum = {"the position of OPT": [(0, opt)]} if opt < n else {}
     return draw_series(title, series, optimum, False, xlabel="question", ylabel="position asked")
 
-# %% ../../nbs/teach/tasks_thresholds.ipynb #79db6d31
+# %% ../../nbs/teach/tasks_thresholds.ipynb #014ae15b
 def _judge_trap(answer: Answer, n: int) -> None:
     C, F = ([Fraction(x) for x in places] for places in answer(n))
     require(len(C) == len(F) == n, f"Place {n} of each, not {len(C)} clients and {len(F)} sites.")
