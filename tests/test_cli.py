@@ -143,7 +143,7 @@ def test_ctrl_c(found, monkeypatch):
 
     monkeypatch.setattr(capkc, "solve", interrupted)
     result = run(f"{SOLVE} --out plan.csv", 0 if found else 130)
-    assert "Interrupted" in result.stderr
+    assert "Interrupted" in result.stderr and ("--method exact" in result.stdout) == found
     assert ("122.4%" in result.stdout) == Path("plan.csv").exists() == found
 
 

@@ -82,6 +82,7 @@ SAVED = {
     "quoted decimal commas": re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', TOWNS),
     "sep line": "sep=;\n" + TOWNS.replace(",", ";"),
     "padding": TOWNS.replace(",", " ,\u00a0"),
+    "padding with zero bytes": TOWNS.replace("h,", "h\0\0\0,").replace("2\n", "2\0\n"),
     "headings": TOWNS.replace("name,lat,lon,capacity", "NAME, Latitude (°N),storeLng,Max capacity"),
     "empty rows": "\n" + TOWNS.replace("\n", "\n\n,,,\n"),
     "title": "Towns, by canton\nMade on 1.2.2026,,,\n\n" + TOWNS,
@@ -433,6 +434,12 @@ def test_tsplib_metrics(kind, point, metric, distance):
         (TSP("EUC_2D", "1 1\n3 2 2"), {}, "DIMENSION 2, but 3 lines"),
         (TSP("XRAY1", "1 1"), {}, "XRAY1"),
         (TSP("EUC_2D", "1 1"), {"capacity": "beds"}, "fits no column"),
+        (
+            'name,at\nA,"40.7, -73.9"\nB,"40.6, -73.8"',
+            {},
+            "row 2, column 'at': '40.7, -73.9' has both",
+        ),
+        ("name,geom\nA,POINT (-73.9 40.7)\nB,POINT (-73 40)", {}, "both coordinates in one cell"),
         (TOWNS, {"k": None}, "-k"),
         (TOWNS, {"capacity": "beds"}, "its columns are 'name', 'lat', 'lon' and 'capacity'"),
         (TOWNS, {"capacity": "1,000"}, "plain digits"),
@@ -509,3 +516,13 @@ def test_a_damaged_file_gives_an_instance_or_a_message(text, edits, options):
         assert "in.dat" in str(error)
     else:
         assert I.n_clients and I.notes and not np.isnan(I.distances.matrix).any()
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    "twin", ["Old\u00a0Town", "Old\u202fTown", "Old Town\u200b", "O\u00adld Town"]
+)
+def test_names_that_look_the_same_are_one_client(kind, twin):
+    rows = [["client", "facility", "distance"], ["Old Town", "A", "1"], [twin, "B", "2"]]
+    I = load(workbook(roads=rows) if kind == "xlsx" else "\n".join(map(",".join, rows)))
+    assert I.client_names == ("Old Town",) and I.distances.matrix.tolist() == [[1, 2]]

@@ -14,7 +14,7 @@ from .tables import Sheet
 from .wide import bare_square, numbered
 from ..model.errors import InvalidInput
 
-# %% ../../nbs/io/layout.ipynb #58f6e30a
+# %% ../../nbs/io/layout.ipynb #0fecbd1d
 def _looks_long(sheet: Sheet) -> bool:
     header, top = sheet.header, [row for row in sheet.rows[:5000] if len(row) >= 3]
     sides = {j for role in ("client", "facility", "from", "to") for j in matches(header, role)}
@@ -97,5 +97,5 @@ def layout(sheet: Sheet) -> str:
     if _looks_wide(sheet):
         return "wide"
     raise InvalidInput(
-        f"{no_coordinates(sheet)}. For a table of distances, give --format wide or --format long"
+        no_coordinates(sheet, ". For a table of distances, give --format wide or --format long")
     )

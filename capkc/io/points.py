@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['Part', 'Places', 'no_coordinates', 'capacity_column', 'capacities', 'name_column', 'distinct_names', 'read_points']
 
-# %% ../../nbs/io/points.ipynb #f2baf54d
+# %% ../../nbs/io/points.ipynb #7ed477c3
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -43,7 +44,7 @@ class Places:
     capacity: Floats | None
     notes: list[str]
 
-# %% ../../nbs/io/points.ipynb #39b0cdab
+# %% ../../nbs/io/points.ipynb #379e8136
 def _pair(sheet: Sheet) -> tuple[str, str]:
     pairs = [("lat", "lon"), ("x", "y")]
     found = [
@@ -62,13 +63,22 @@ def _pair(sheet: Sheet) -> tuple[str, str]:
     return found[0] if len(found) == 1 else pairs[sheet.options.metric != "haversine"]
 
 
-def no_coordinates(sheet: Sheet) -> str:
+_BOTH = re.compile(r"POINT ?\(.+\)|[(\[]?-?\d+\.\d+ *[,; ] *-?\d+\.\d+[)\]]?", re.I)
+
+
+def no_coordinates(sheet: Sheet, other_way: str = "") -> str:
     "The message for a sheet whose coordinates we cannot find."
+    for j, cell in enumerate(sheet.rows[0][: len(sheet.header)]):
+        if _BOTH.fullmatch(cell):
+            return (
+                f"{sheet.at(0, j)}: {quoted(cell)} has both coordinates in one cell. Split them "
+                "into columns called latitude and longitude, or x and y"
+            )
     has = f"the columns are {headings(sheet)}" if any(sheet.header) else "there is no header"
     return (
         f"{sheet.source}, row {sheet.header_line}: found no pair of coordinates; {has}. Choose "
         "columns, by name or number, "
-        "with --lat-column and --lon-column or with --x-column and --y-column"
+        f"with --lat-column and --lon-column or with --x-column and --y-column{other_way}"
     )
 
 # %% ../../nbs/io/points.ipynb #65b3f489

@@ -98,7 +98,7 @@ def _sites(solution: Solution, most: int) -> Table:
         )
     return table
 
-# %% ../../nbs/io/summary.ipynb #5afa21de
+# %% ../../nbs/io/summary.ipynb #489cfec3
 def print_solution(
     solution: Solution, console: Console, most_sites: int = 200, most_outliers: int = 50
 ) -> None:
@@ -115,6 +115,8 @@ def print_solution(
         console.print(
             Text.assemble(f"  {what:<13}", (padded, "bold"), f"  {meaning}"), soft_wrap=True
         )
+    if not solution.optimal:
+        _say(console, "A longer --time-limit, or --method exact, may narrow the gap.", indent=2)
     _say(console, f"Open sites ({len(solution.loads):,})", "bold")
     if solution.loads:
         console.print(_sites(solution, most_sites))

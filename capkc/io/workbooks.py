@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['Number', 'as_cell', 'workbook_sheets']
 
-# %% ../../nbs/io/workbooks.ipynb #f6d050f0
+# %% ../../nbs/io/workbooks.ipynb #0f727f64
 import re
-import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,12 +12,13 @@ from io import BytesIO
 from typing import Any
 from zipfile import ZipFile
 
+from .decoding import as_seen
 from .limits import check_size
 from .options import Options, quoted
 from .tables import Sheet
 from ..model.errors import InvalidInput
 
-# %% ../../nbs/io/workbooks.ipynb #b7baa1d4
+# %% ../../nbs/io/workbooks.ipynb #e69b6bcc
 class Number(str):
     "The text of a cell whose numeric `value` is beyond doubt."
 
@@ -29,7 +29,7 @@ class Number(str):
 def as_cell(value: object, pattern: str = "") -> str:
     "A value from a workbook or from JSON as a cell. `pattern` is its number format."
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+        return "" if value is None else as_seen(str(value)).rstrip("\x00").strip()
     cell = Number(str(value).removesuffix(".0"))
     exact = float(cell)
     if re.fullmatch(r"00+(\.0+)?", pattern):

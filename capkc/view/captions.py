@@ -100,7 +100,7 @@ def caption(ax: Axes, solution: Solution, signs: list[Line2D]) -> None:
     legend_below(ax, signs, wide)
     ax.tick_params(labelsize=9)
 
-# %% ../../nbs/view/captions.ipynb #da7210be
+# %% ../../nbs/view/captions.ipynb #a37933a9
 _AROUND: list[tuple[float, float]] = [(0, 1), (0, -1), (1, 0), (-1, 0)]
 _AROUND += [(dx, dy) for dx in (0.85, -0.85) for dy in (1, -1)]
 
@@ -159,7 +159,8 @@ def label_places(
     roomy = len(loads) <= min(25, square_inches / 1.5)
     for u, load in loads.items():
         text = load_text(solution, u, load) if I.capacity is not None else counted(load, "client")
-        full = [f"{short_name(I.facility_names[u])}\n{text}"] * roomy
+        name = short_name(I.facility_names[u])
+        full = [f"{'site ' * name.isdigit()}{name}\n{text}"] * roomy  # or it passes for a load
         _label(
             ax,
             sites[u],
