@@ -89,7 +89,7 @@ def facts_as_html(title: str, facts: dict[str, str]) -> str:
     table = f"<b>{escape(title)}</b><table>{''.join(rows)}</table>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
 
-# %% ../../nbs/model/instance.ipynb #5f97f877
+# %% ../../nbs/model/instance.ipynb #f49f4eec
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """Capacitated k-supplier with outliers: open `k` facilities and serve `p` clients.
@@ -99,16 +99,26 @@ class Instance:
     below 1), and `soft` (several facilities may share a site).
     """
 
+    #: `distances.matrix` has a row per client and a column per site, and is built on first use.
     distances: Distances
+    #: The number of facilities to open.
     k: int
+    #: The number of clients to serve.
     p: int
+    #: The capacity of each site, or `None` for no limit.
     capacity: Ints | None
+    #: Whether several facilities may share a site.
     soft: bool
+    #: The name of each client, by position.
     client_names: Names
+    #: The name of each site, by position.
     facility_names: Names
+    #: The graph that the distances come from, if any.
     graph: "nx.Graph[Any] | None" = None
-    notes: tuple[str, ...] = ()  # how a file was read
-    table_unit: str = ""  # the unit of a table of distances, if its file names one
+    #: Sentences on how a file was read.
+    notes: tuple[str, ...] = ()
+    #: The unit of a table of distances, if its file names one. `unit` covers all instances.
+    table_unit: str = ""
 
     @classmethod
     def _of(
