@@ -141,6 +141,14 @@ def test_exact_says_so_when_the_matrix_does_not_fit(monkeypatch):
     assert "matrix" not in vars(instance.distances)
 
 
+@pytest.mark.filterwarnings("ignore:the time ran out before the paper")
+@pytest.mark.parametrize("method", METHODS)
+def test_no_matrix_is_begun_that_the_time_limit_would_cut_short(method):
+    instance = uniform(4000, 10, seed=0).instance
+    assert solve(instance, method, time_limit=0).guarantee == 25
+    assert "matrix" not in vars(instance.distances)
+
+
 def test_wrong_multipliers_from_highs_never_make_a_bound(monkeypatch):
     rng, honest = np.random.default_rng(0), linear.Program.certificate
 

@@ -5,7 +5,7 @@ __all__ = ['Choice', 'meets_conditions', 'growing_tree', 'measured', 'twin', 'la
            'gather', 'moved', 'Transfer', 'Rounding', 'round_hard', 'keeps_its_distances', 'round_in_place',
            'round_simply']
 
-# %% ../../nbs/paper/06b_rounding.ipynb #15aeb146
+# %% ../../nbs/paper/06b_rounding.ipynb #6904ad38
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -27,8 +27,6 @@ from capkc.paper.preliminaries import (
 )
 from .skeleton import is_separated
 from .transfers import is_transfer, round_tree
-
-Choice = Mapping[Node, Node]  # a vertex for each s in S
 
 # %% ../../nbs/paper/06b_rounding.ipynb #190baf26
 def meets_conditions(c: Cluster) -> Verdict:
@@ -63,7 +61,10 @@ def measured(T: Graph, G: Graph) -> Graph:
         T.edges[a, b]["length"] = nx.shortest_path_length(G, a, b)
     return T
 
-# %% ../../nbs/paper/06b_rounding.ipynb #be605983
+# %% ../../nbs/paper/06b_rounding.ipynb #1829c535
+Choice = Mapping[Node, Node]  # a vertex for each s in S
+
+
 def twin(s: Node) -> Node:
     "The vertex `s′`."
     return Node(TWIN, s.position)

@@ -74,7 +74,7 @@ def _paper(record: Record, seed: int) -> Solution | None:
             record.check()
     return solution
 
-# %% ../../nbs/solver/solve.ipynb #3af9889f
+# %% ../../nbs/solver/solve.ipynb #c7567a3f
 _FEW_CLIENTS, _FEW_PAIRS = 1_200, 1_500_000  # up to here, the matrix from the start
 _SOME_CLIENTS, _SOME_PAIRS = 4_000, 12_000_000  # up to here, the matrix from a gap of 10%
 _PAIRS_A_SECOND = 10_000_000  # no matrix is begun that the time limit would cut short
@@ -83,6 +83,11 @@ _PAIRS_A_SECOND = 10_000_000  # no matrix is begun that the time limit would cut
 def _has_many_points(I: Instance) -> bool:
     few = I.n_clients <= _FEW_CLIENTS and I.n_clients * I.n_facilities <= _FEW_PAIRS
     return isinstance(I.distances, Points) and not few
+
+
+def _no_time_for_matrix(record: Record) -> bool:
+    n, m = record.instance.distances.shape
+    return record.remaining() < n * m / _PAIRS_A_SECOND
 
 
 def _without_matrix(record: Record, method: str, seed: int) -> bool:
@@ -97,27 +102,28 @@ def _without_matrix(record: Record, method: str, seed: int) -> bool:
     if record.optimal or not wanted or n * m > MAX_MATRIX_ENTRIES:
         record.check()
         return False
-    if record.remaining() < n * m / _PAIRS_A_SECOND:
+    if _no_time_for_matrix(record):
         raise TimeUp
     return True
 
-# %% ../../nbs/solver/solve.ipynb #dc8c2256
+# %% ../../nbs/solver/solve.ipynb #170491c5
 class _Run:
     def __init__(self, record: Record, method: str, seed: int) -> None:
         self.record, self.method, self.seed = record, method, seed
         self.ended = self.has_matrix = False
 
     def answer(self) -> Solution | None:
-        record, method = self.record, self.method
+        record, method, many = self.record, self.method, _has_many_points(self.record.instance)
         with suppress(TimeUp):
             if method == "paper":
+                if many and _no_time_for_matrix(record):
+                    search_many(record, self.seed)
+                    raise TimeUp
                 self.has_matrix = True
                 if (solution := _paper(record, self.seed)) is not None:
                     self.ended = True
                     return solution
-            elif not _has_many_points(record.instance) or _without_matrix(
-                record, method, self.seed
-            ):
+            elif not many or _without_matrix(record, method, self.seed):
                 self.has_matrix = True
                 _search(record, self.seed)
             self.ended = True
