@@ -87,6 +87,15 @@ def many(cap: float) -> Rows:
         )
 
 
+def awkward(cap: float) -> Rows:
+    for case in cases.awkward():
+        outcome = measure(case, "auto", 10)
+        result = (
+            f"radius / bound {outcome.radius / outcome.bound:.2f}; took {outcome.seconds:.1f} s"
+        )
+        yield f"`auto`, 10 s, {case.name}", "none", result
+
+
 def _proven(outcomes: list[Outcome]) -> str:
     seconds = [outcome.seconds for outcome in outcomes]
     return (
@@ -141,5 +150,5 @@ def tsplib(cap: float, data: Path) -> Rows:
     )
 
 
-GENERATED = {suite.__name__: suite for suite in (paper, milp, many)}
+GENERATED = {suite.__name__: suite for suite in (paper, milp, many, awkward)}
 FROM_FILES = {suite.__name__: suite for suite in (pmed, published, unlisted, tsplib)}
