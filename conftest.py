@@ -1,6 +1,7 @@
 """Settings and fixtures for every test, whether it is a notebook cell or a function in tests/."""
 
 import os
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,9 @@ settings.load_profile("seeded")
 # Each core already has a worker. Kernels and subprocesses inherit these.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# As if the environment were activated: nbgrader looks for its helper programs on PATH.
+os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", "")
 
 
 def pytest_collection_modifyitems(items):
