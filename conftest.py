@@ -2,10 +2,15 @@
 
 import os
 import sysconfig
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
+import nbval.kernel
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tools.kernels import sockets
 
 ROOT = Path(__file__).parent
 
@@ -25,6 +30,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # As if the environment were activated: nbgrader looks for its helper programs on PATH.
 os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", "")
+
+
+def pytest_configure(config):
+    stack = ExitStack()
+    config.add_cleanup(stack.close)
+    options = stack.enter_context(sockets())
+    nbval.kernel.KernelManager = partial(nbval.kernel.KernelManager, **options)
 
 
 def pytest_collection_modifyitems(items):

@@ -11,6 +11,7 @@ from pathlib import Path
 import nbformat
 
 from tools import ROOT
+from tools.kernels import sockets
 
 SOURCES = sorted((ROOT / "nbs" / "assignments").glob("*.ipynb"))
 SECRETS = re.compile(r"SOLUTION|HIDDEN TESTS|Marking guide|\bgrade\(")
@@ -97,7 +98,9 @@ class Course:
             nbformat.write(notebook, path)
 
     def grade(self):
-        run(self.folder, "nbgrader", "autograde", self.pattern)
+        with sockets() as options:
+            flags = [f"--KernelManager.{name}={value}" for name, value in options.items()]
+            run(self.folder, "nbgrader", "autograde", self.pattern, *flags)
         run(self.folder, "nbgrader", "generate_feedback", self.pattern, "--student", "wrong")
         run(self.folder, "nbgrader", "export")
         with (self.folder / "grades.csv").open() as file:
