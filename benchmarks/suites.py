@@ -18,7 +18,8 @@ SEEDS = range(3)
 
 
 def _span(values: Iterable[float], form: str) -> str:
-    low, *_, high = (format(value, form) for value in sorted([*values] * 2))
+    ordered = sorted(values)
+    low, high = format(ordered[0], form), format(ordered[-1], form)
     return low if low == high else f"{low} to {high}"
 
 

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+from browsing import jupyter_environment
 
 from tools import ROOT
 from tools.kernels import sockets
@@ -61,12 +62,10 @@ def leaks(handout, source):
 
 def run(folder, *command):
     "Run a module as a command in `folder`, away from the user's own Jupyter settings."
-    names = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
-    private = {name: str(folder / ".home" / name) for name in names}
     done = subprocess.run(
         [sys.executable, "-m", *command],
         cwd=folder,
-        env=os.environ | private | {"PYTHONPATH": str(ROOT)},
+        env=os.environ | jupyter_environment(folder / ".home") | {"PYTHONPATH": str(ROOT)},
         capture_output=True,
         text=True,
     )

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Tradeoff', 'tradeoff']
 
-# %% ../../nbs/solver/tradeoff.ipynb #32d05604
+# %% ../../nbs/solver/tradeoff.ipynb #1ab60e93
 import dataclasses
 import math
 from collections import deque
@@ -18,20 +18,20 @@ from ..model.assignment import best_assignment
 from ..model.errors import CapkcError, Infeasible, Interrupted, InvalidInput, counted
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
+from .search import padded
 from .solve import solve
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solver/tradeoff.ipynb #576fd40c
+# %% ../../nbs/solver/tradeoff.ipynb #9357efdf
 def _carried(solution: Solution, looser: Instance) -> Solution:
     # A solution of `looser` whose radius is at most that of `solution`.
-    closed = np.setdiff1d(np.arange(looser.n_facilities), solution.facilities)
-    spare = np.concatenate([closed, np.zeros(looser.k, dtype=int)])  # site 0 again only if soft
+    opened = padded(looser, solution.facilities.tolist(), looser.k)
     assignment = solution.assignment.copy()
     assignment[np.argsort(solution.distances, kind="stable")[looser.p :]] = -1
-    return Solution.of(looser, np.r_[solution.facilities, spare][: looser.k], assignment)
+    return Solution.of(looser, np.array(opened, dtype=int), assignment)
 
 # %% ../../nbs/solver/tradeoff.ipynb #52055fb8
 @dataclass

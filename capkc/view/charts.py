@@ -31,7 +31,7 @@ from capkc.view.style import (
     sign,
 )
 
-# %% ../../nbs/view/charts.ipynb #46735526
+# %% ../../nbs/view/charts.ipynb #057d7627
 def draw_searches(
     title: str, T: Sequence[float], logs: Mapping[str, Mapping[float, object]]
 ) -> Picture:
@@ -39,11 +39,10 @@ def draw_searches(
     picture, panels = figure(title, 8, 3, columns=len(logs))
     for ax, (name, log) in zip(panels, logs.items(), strict=True):
         ax.plot(range(1, len(log) + 1), list(log), color=FAINT, zorder=0)
+        end = T.index(min(tau for tau in log if log[tau]))
         for number, (tau, answer) in enumerate(log.items(), 1):
             ax.scatter(number, tau, marker="^" if answer else "v", color=BLUE if answer else RED)
-        yes = min(tau for tau in log if log[tau])
-        for number, tau in enumerate(log, 1):
-            if tau in T[T.index(yes) - 1 : T.index(yes) + 1]:
+            if tau in T[end - 1 : end + 1]:
                 ax.scatter(number, tau, s=190, facecolors="none", edgecolors=INK)
         ax.margins(0.08)
         ax.set_title(f"{name}: {len(log)} of {len(T)} thresholds", size=10)
