@@ -5,6 +5,11 @@ __all__ = ['CapkcError', 'Infeasible', 'Instance', 'Interrupted', 'InvalidInput'
            'tradeoff', 'verify', 'write']
 
 # %% ../nbs/api.ipynb #8559bebc
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
 from .io.read import read
 from .io.results import write
 from .model.errors import CapkcError, Infeasible, Interrupted, InvalidInput
@@ -28,3 +33,26 @@ _all_ = [
     verify,
     write,
 ]
+
+# %% ../nbs/api.ipynb #5af5e8c5
+_MOVED: dict[str, list[str]] = {
+    # "capkc.old.name": ["capkc.new.home"],
+}
+
+# %% ../nbs/api.ipynb #a31bde18
+class _OldNames:
+    "Finds and loads a module of `_MOVED`, which holds whatever its new homes hold."
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        "An ordinary empty module will do."
+
+    def exec_module(self, module: ModuleType) -> None:
+        for home in _MOVED[module.__name__]:
+            held = vars(import_module(home))
+            vars(module).update({name: held[name] for name in held if not name.startswith("__")})
+
+
+sys.meta_path.append(_OldNames())

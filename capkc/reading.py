@@ -11,7 +11,7 @@ import posixpath
 import re
 import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -88,14 +88,29 @@ def _write(path: Path, content: bytes) -> None:
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../nbs/reading.ipynb #08b3978a
+# %% ../nbs/reading.ipynb #8b36d50b
 @dataclass
 class _Changes:
     added: list[str] = field(default_factory=list)
     updated: list[str] = field(default_factory=list)
     kept: list[str] = field(default_factory=list)  # the reader's, although we have a newer one
+    removed: list[str] = field(default_factory=list)
+    orphans: list[str] = field(default_factory=list)  # the reader's, and no longer in the book
 
 
+def _retire(name: str, folder: Path, known: dict[str, tuple[str, str]], changes: _Changes) -> None:
+    path, inside = folder / name, folder.resolve()
+    if path.is_file() and inside in path.resolve().parents and not path.is_symlink():
+        if _wording(path.read_bytes()) != known[name][1]:
+            changes.orphans.append(name)
+            return
+        path.unlink()
+        changes.removed.append(name)
+        with suppress(OSError):  # the folder stays unless it is empty
+            path.parent.rmdir()
+    del known[name]
+
+# %% ../nbs/reading.ipynb #9485a45f
 def _copy(files: dict[str, bytes], folder: Path) -> _Changes:
     known, changes = _handed_out(folder), _Changes()
     for name, content in files.items():
@@ -110,20 +125,22 @@ def _copy(files: dict[str, bytes], folder: Path) -> _Changes:
             _write(path, content)
             changes.updated.append(name)
         known[name] = edition
+    for name in sorted(known.keys() - files.keys()):
+        _retire(name, folder, known, changes)
     _write(folder / _MANIFEST, json.dumps({"format": _FORMAT, "files": known}, indent=1).encode())
     return changes
 
 # %% ../nbs/reading.ipynb #4be85ed1
 def _report(changes: _Changes, folder: Path) -> str:
-    news = [
-        f"{counted(len(names), 'file')} {verb}"
-        for verb, names in [("copied", changes.added), ("updated", changes.updated)]
-        if names
-    ]
+    done = {"copied": changes.added, "updated": changes.updated, "removed": changes.removed}
+    news = [f"{counted(len(names), 'file')} {verb}" for verb, names in done.items() if names]
     lines = [f"The book is in {folder}" + (f": {', '.join(news)}." if news else ".")]
     if changes.kept:
         lines.append("These files are yours and stay as they are. Rename one to get our newest:")
         lines += [f"  {name}" for name in changes.kept]
+    if changes.orphans:
+        lines.append("These are yours too, and stay. The book no longer has them at this place:")
+        lines += [f"  {name}" for name in changes.orphans]
     return "\n".join(lines)
 
 # %% ../nbs/reading.ipynb #672b8afa

@@ -73,6 +73,12 @@ def run(folder, *command):
     return done
 
 
+def autograde(folder, *arguments):
+    with sockets() as options:
+        flags = [f"--KernelManager.{name}={value}" for name, value in options.items()]
+        return run(folder, "nbgrader", "autograde", *arguments, *flags)
+
+
 class Course:
     "A written course, cut down to the assignments `names`, with their hand-outs generated."
 
@@ -97,9 +103,7 @@ class Course:
             nbformat.write(notebook, path)
 
     def grade(self):
-        with sockets() as options:
-            flags = [f"--KernelManager.{name}={value}" for name, value in options.items()]
-            run(self.folder, "nbgrader", "autograde", self.pattern, *flags)
+        autograde(self.folder, self.pattern)
         run(self.folder, "nbgrader", "generate_feedback", self.pattern, "--student", "wrong")
         run(self.folder, "nbgrader", "export")
         with (self.folder / "grades.csv").open() as file:

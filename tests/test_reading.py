@@ -83,9 +83,9 @@ def test_a_stored_copy_of_format_1_is_upgraded(book, capsys):
     for name in "index.ipynb", "model/instance.ipynb":
         assert (book / name).read_bytes() == book_files()[name]
     assert (book / "model/errors.ipynb").read_bytes() == edited
-    assert retired.exists()
+    assert not retired.exists()
     said = capsys.readouterr().out
-    assert "2 files updated" in said and said.endswith("\n  model/errors.ipynb\n")
+    assert "2 files updated, 1 file removed" in said and said.endswith("\n  model/errors.ipynb\n")
 
 
 @pytest.mark.parametrize("damage", ["", "[]", '{"format": 1, "files": {"index.ipynb": 7}}'])
@@ -96,6 +96,18 @@ def test_a_damaged_manifest_loses_no_edit(book, damage):
     for _ in range(2):
         open_book(book)
         assert (book / "index.ipynb").read_bytes() == mine
+
+
+def test_nothing_outside_the_copy_is_removed(book):
+    open_book(book)
+    outside = shutil.copy(book / "index.ipynb", book.parent / "index.ipynb")
+    manifest = json.loads((book / MANIFEST).read_text())
+    manifest["files"] |= dict.fromkeys(
+        ["../index.ipynb", str(outside)], manifest["files"]["index.ipynb"]
+    )
+    (book / MANIFEST).write_text(json.dumps(manifest))
+    open_book(book)
+    assert outside.exists()
 
 
 def test_a_copy_from_a_newer_capkc_is_refused_untouched(book):
