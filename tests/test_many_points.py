@@ -13,12 +13,14 @@ from capkc.model.distances import METRICS, Points
 from capkc.model.errors import Infeasible
 from capkc.model.instance import Instance, check_counts
 from capkc.model.solution import Solution, verify
-from capkc.solver import many_assignment, many_bound, many_points
+from capkc.solver import many_points
+from capkc.solver.answers import assignment
+from capkc.solver.answers.assignment import assign
+from capkc.solver.answers.start import first_sites
 from capkc.solver.cells import Geometry
-from capkc.solver.many_assignment import assign
-from capkc.solver.many_bound import find_weights, reach, too_few_seats, too_heavy
 from capkc.solver.many_points import search_many
-from capkc.solver.many_start import first_sites
+from capkc.solver.proofs import weights
+from capkc.solver.proofs.weights import find_weights, reach, too_few_seats, too_heavy
 from capkc.solver.record import Record
 
 
@@ -69,7 +71,7 @@ def briefly(monkeypatch):
     cycles = many_points._Search.cycles
     monkeypatch.setattr(many_points._Search, "cycles", lambda self: islice(cycles(self), 4))
     monkeypatch.setattr(many_points, "_STAGES", [s._replace(rounds=4) for s in many_points._STAGES])
-    monkeypatch.setattr(many_bound, "_CLIMB", {0.32: 15, 0.04: 15, 0.003: 15})
+    monkeypatch.setattr(weights, "_CLIMB", {0.32: 15, 0.04: 15, 0.003: 15})
 
 
 @pytest.mark.usefixtures("briefly")
@@ -112,7 +114,7 @@ def test_cells_stand_in_for_clients_when_the_pairs_are_too_many(monkeypatch):
     space = Geometry(instance)
     F = first_sites(space)
     exact = Solution.of(instance, F, assign(space, F)).radius
-    monkeypatch.setattr(many_assignment, "_MOST_PAIRS", 2000)
+    monkeypatch.setattr(assignment, "_MOST_PAIRS", 2000)
     assert exact < Solution.of(instance, F, assign(space, F)).radius < 1.2 * exact
 
 

@@ -18,8 +18,9 @@ import capkc
 from benchmarks.cases import published, uniform
 from capkc import CapkcError, Infeasible, Instance, Interrupted, InvalidInput, solve, verify
 from capkc.model.brute import brute_force
-from capkc.solver import linear, search
+from capkc.solver import search
 from capkc.solver import solve as front
+from capkc.solver.proofs import linear
 from capkc.solver.record import Record
 
 METHODS = ["auto", "exact", "paper"]

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.checks import Ints
+from .answers.assignment import assign, least_radius
+from .answers.moves import Layout
+from .answers.start import first_sites
 from .cells import Cells, Geometry, count_pairs, thinned
-from .many_assignment import assign, least_radius
-from .many_bound import Prover
-from .many_moves import Layout
-from .many_start import first_sites
+from .proofs.weights import Prover
 from .record import Record
 
 # %% ../../nbs/solver/many_points.ipynb #c0146e01

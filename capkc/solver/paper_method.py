@@ -15,7 +15,7 @@ from ..paper.exactness import exact_y
 from ..paper.preliminaries import Capacities, Graph, Node, ball, clients, facilities
 from ..paper.reduction import graphic_instance
 from .hall import Threshold
-from .projected_lp import HallLP
+from .proofs.projected_lp import HallLP
 from .search import Gap
 from .steps import Steps, finish
 

@@ -9,10 +9,10 @@ import numpy as np
 from ..model.assignment import tightest_assignment
 from ..model.errors import Infeasible, counted
 from ..model.instance import Instance
-from .bounds import WholeLP, counts_allow
-from .exact import branch_and_cut
+from .answers.local_search import annealing, spread, weighting
 from .hall import Clients, Matching, Threshold
-from .local_search import annealing, spread, weighting
+from .proofs.bounds import WholeLP, counts_allow
+from .proofs.exact import branch_and_cut
 from .record import Record
 from .steps import Steps, within
 

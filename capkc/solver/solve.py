@@ -17,9 +17,9 @@ from ..model.distances import MAX_MATRIX_ENTRIES, Points
 from ..model.errors import CapkcError, Interrupted, InvalidInput
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
+from .answers.polish import polish
 from .many_points import search_many
 from .paper_method import run_paper
-from .polish import polish
 from .progress import show_progress
 from .record import Record, TimeUp
 from .search import Gap, Search, padded
