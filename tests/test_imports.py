@@ -27,14 +27,14 @@ LAYERS = [
 
 
 def upward_imports(module, source):
-    "The modules of capkc that `module` imports against the layers, outside a `plot` method."
+    "The modules of capkc that `module` imports against the layers, but for hand-overs."
     tree = ast.parse(source)
     deferred = {
         node
         for owner in ast.walk(tree)
         if isinstance(owner, ast.ClassDef)
         for method in owner.body
-        if isinstance(method, ast.FunctionDef) and method.name == "plot"
+        if isinstance(method, ast.FunctionDef) and method.name in ("plot", "_repr_html_")
         for node in ast.walk(method)
     }
     level = LAYERS.index(module.split(".")[1])

@@ -40,6 +40,11 @@ def comment_above(node: ast.stmt, lines: list[str]) -> str:
 
 
 def members(node: ast.ClassDef, lines: list[str]) -> Iterator[str]:
+    """Its own, after those of its private bases: a long class is written in layers."""
+    bases = {ast.unparse(base) for base in node.bases}
+    for base in ast.parse("\n".join(lines)).body if bases else []:
+        if isinstance(base, ast.ClassDef) and base.name in bases and base.name[0] == "_":
+            yield from members(base, lines)
     for member in node.body:
         if isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
             yield function(member, method=True)

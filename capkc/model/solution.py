@@ -3,9 +3,8 @@
 # %% auto #0
 __all__ = ['Solution', 'verify']
 
-# %% ../../nbs/model/solution.ipynb #d76afc2d
+# %% ../../nbs/model/solution.ipynb #c680e4c6
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from .checks import Floats, Ints
 from .errors import InvalidInput, counted
-from .instance import Instance, facts_as_html
+from .instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/model/solution.ipynb #01905f05
+# %% ../../nbs/model/solution.ipynb #b98ba474
 def _positions(values: ArrayLike, what: str, least: int, instance: Instance) -> Ints:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
@@ -40,17 +39,9 @@ def _radius(instance: Instance, assignment: Ints) -> float:
     served = np.flatnonzero(assignment >= 0)
     return float(instance.distances.pairs(served, assignment[served]).max(initial=0))
 
-
-def _first_few(items: Iterable[object], most: int = 10) -> str:
-    words = [str(item) for item in items]
-    more = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more or "none"
-
-# %% ../../nbs/model/solution.ipynb #b4f91bdb
+# %% ../../nbs/model/solution.ipynb #07c70bea
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
-    "Open facilities, an assignment to them, and a proven bound on how much better one could do."
-
+class _Answer:
     instance: Instance
     #: Positions of the `k` open facilities. They repeat only with soft capacities.
     facilities: Ints
@@ -60,21 +51,6 @@ class Solution:
     radius: float
     #: No solution has a smaller radius.
     lower_bound: float
-
-    @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        facilities: ArrayLike,
-        assignment: ArrayLike,
-        lower_bound: float = 0.0,
-    ) -> Self:
-        "The verified solution with these facilities and this assignment."
-        opened = _positions(np.sort(facilities), "facilities", 0, instance)
-        phi = _positions(assignment, "assignment", -1, instance)
-        solution = cls(instance, opened, phi, _radius(instance, phi), float(lower_bound))
-        verify(instance, solution)
-        return solution
 
     @property
     def outliers(self) -> Ints:
@@ -105,6 +81,26 @@ class Solution:
         result[served] = self.instance.distances.pairs(served, self.assignment[served])
         return result
 
+# %% ../../nbs/model/solution.ipynb #d69b2e77
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(_Answer):
+    "Open facilities, an assignment to them, and a proven bound on how much better one could do."
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        facilities: ArrayLike,
+        assignment: ArrayLike,
+        lower_bound: float = 0.0,
+    ) -> Self:
+        "The verified solution with these facilities and this assignment."
+        opened = _positions(np.sort(facilities), "facilities", 0, instance)
+        phi = _positions(assignment, "assignment", -1, instance)
+        solution = cls(instance, opened, phi, _radius(instance, phi), float(lower_bound))
+        verify(instance, solution)
+        return solution
+
     def to_frame(self) -> "pd.DataFrame":
         "A row per client, by name: `client`, `facility`, `distance`. Outliers have only `client`."
         import pandas as pd
@@ -122,24 +118,14 @@ class Solution:
 
     def __repr__(self) -> str:
         bound = "optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"
-        opened, left = (
-            counted(len(self.facilities), "facility"),
-            counted(len(self.outliers), "outlier"),
-        )
+        opened = counted(len(self.facilities), "facility")
+        left = counted(len(self.outliers), "outlier")
         return f"<Solution: radius {self.radius:.6g}, {bound}, {opened}, {left}>"
 
     def _repr_html_(self) -> str:
-        I = self.instance
-        facts = {
-            "radius": f"{self.radius:.6g} {I.unit}",
-            "lower bound": f"{self.lower_bound:.6g} {I.unit}"
-            + " (the radius is optimal)" * self.optimal,
-            "open (load)": _first_few(
-                f"{I.facility_names[u]} ({n})" for u, n in self.loads.items()
-            ),
-            "outliers": _first_few(I.client_names[v] for v in self.outliers),
-        }
-        return facts_as_html("Solution", facts)
+        from capkc.view.results.html import solution_html
+
+        return solution_html(self)
 
 # %% ../../nbs/model/solution.ipynb #2657ccb4
 def _check_loads(instance: Instance, opened: Ints, phi: Ints) -> None:
