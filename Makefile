@@ -15,7 +15,7 @@ demo: $(VENV)/.core ## solve the embedded example and save its map
 	$(BIN)/capkc demo
 
 lab: $(VENV)/.notebooks ## open the book in JupyterLab; ARGS go to JupyterLab
-	@$(BIN)/jupyter-trust $(wildcard nbs/*.ipynb nbs/*/*.ipynb) >/dev/null
+	@$(BIN)/jupyter-trust $(wildcard nbs/*.ipynb nbs/*/*.ipynb nbs/*/*/*.ipynb) >/dev/null
 	@echo "These are the sources, and nbs/assignments holds answers. For a copy without them: $(BIN)/capkc lab"
 	$(BIN)/jupyter-lab --allow-root --LabApp.default_url=/lab/tree/nbs/index.ipynb $(ARGS)
 

@@ -36,7 +36,7 @@ _all_ = [
 
 # %% ../nbs/api.ipynb #5af5e8c5
 _MOVED: dict[str, list[str]] = {
-    # "capkc.old.name": ["capkc.new.home"],
+    "capkc.view.maps": ["capkc.view.results.maps"],
 }
 
 # %% ../nbs/api.ipynb #a31bde18

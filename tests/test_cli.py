@@ -165,7 +165,7 @@ def test_the_demo_and_its_sample_give_the_same_answer():
 )
 def test_lab_passes_options_on(arguments, passed, monkeypatch):
     calls = []
-    monkeypatch.setattr("capkc.reading.open_book", lambda at, more: calls.append((str(at), more)))
+    monkeypatch.setattr("capkc.cli.lab.open_book", lambda at, more: calls.append((str(at), more)))
     run(f"lab {arguments}")
     assert calls == [passed]
 

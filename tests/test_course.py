@@ -19,7 +19,7 @@ from capkc.paper.transfers import round_tree
 from capkc.teach import course, kit
 from capkc.teach.checks import _written, cases, task_named
 from capkc.teach.handouts import handouts
-from capkc.teach.trials import first_failure
+from capkc.teach.judging.trials import first_failure
 from tools import ROOT
 
 TEACHING = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")

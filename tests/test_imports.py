@@ -20,7 +20,6 @@ LAYERS = [
     "io",
     "__init__",
     "teach",
-    "reading",
     "cli",
     "__main__",
 ]

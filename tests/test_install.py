@@ -14,7 +14,7 @@ from urllib.request import urlopen
 import pytest
 from browsing import jupyterlab, lab_options
 
-from capkc.reading import book_files
+from capkc.cli.book import book_files
 from capkc.teach.course import course_files
 from tools import ROOT
 

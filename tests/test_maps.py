@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from capkc import Instance, solve
 from capkc.airports import demo_instance
-from capkc.view.maps import solution_picture
+from capkc.view.results.maps import solution_picture
 
 NAMES = ["$a^$", r"$\nothing$", "a\nb" * 40]
 rng = np.random.default_rng(0)

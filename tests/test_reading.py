@@ -11,10 +11,10 @@ from browsing import jupyter_environment
 from jupyterlab.labapp import LabApp
 from nbformat.sign import NotebookNotary
 
-from capkc import reading
+from capkc.cli.book import book_files
+from capkc.cli.lab import open_book
 from capkc.model.errors import CapkcError, InvalidInput
 from capkc.model.resources import book_folder
-from capkc.reading import book_files, open_book
 from tools import ROOT, check, notebooks
 
 MANIFEST = ".capkc-book.json"
@@ -128,7 +128,7 @@ def test_a_file_is_no_place_for_the_copy(book):
 
 def test_the_sources_are_no_place_for_the_copy(book, monkeypatch):
     shutil.copytree(book_folder() / "model", book / "nbs/model")
-    monkeypatch.setattr(reading, "book_folder", lambda: book / "nbs")
+    monkeypatch.setattr("capkc.cli.book.book_folder", lambda: book / "nbs")
     for folder in book, book / "nbs":
         with pytest.raises(InvalidInput, match="sources"):
             open_book(folder)

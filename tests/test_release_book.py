@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from released import run_cells, unpacked
 
 from capkc.cli import main
-from capkc.reading import book_files
+from capkc.cli.book import book_files
 from capkc.view.style import Picture
 from tools import check
 

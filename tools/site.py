@@ -14,7 +14,7 @@ from urllib.parse import unquote
 
 from sphinx.cmd.build import build_main
 
-from capkc.reading import book_files
+from capkc.cli.book import book_files
 from tools import ROOT, slug
 from tools.reference import chapters_page, public_page
 
@@ -49,8 +49,7 @@ INTERNALS = {
     "Examples and data": ["examples*", "families*", "airports*"],
     "Files in and out": within(
         "io",
-        "read formats options limits decoding tables workbooks numbers columns layout points "
-        "geojson distance_tables wide long lists tsplib orlib summary results saving",
+        "read options limits tables/* formats/* results saving",
     ),
     "Drawing and widgets": within("view", "style"),
     "Grading": ["teach/*"],

@@ -13,19 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from .columns import chosen, matches, note_unused, square_up
-from .formats import load
-from .geojson import read_geojson
-from .layout import layout
-from .lists import read_list
-from .long import read_long
-from .numbers import fault
+from .formats.catalogue import load
+from .formats.geojson import read_geojson
+from .formats.layout import layout
+from .formats.lists import read_list
+from .formats.long import read_long
+from .formats.orlib import read_pmed
+from .formats.points import Part, Places, capacities, capacity_column, read_points
+from .formats.tsplib import read_tsplib
+from .formats.wide import read_wide
 from .options import Options, flag, listed, quoted
-from .orlib import read_pmed
-from .points import Part, Places, capacities, capacity_column, read_points
-from .tables import Sheet
-from .tsplib import read_tsplib
-from .wide import read_wide
+from .tables.columns import chosen, matches, note_unused, square_up
+from .tables.numbers import fault
+from .tables.sheet import Sheet
 from ..model.distances import Table, metric_named
 from ..model.errors import InvalidInput, counted
 from ..model.instance import Instance

@@ -112,7 +112,7 @@ class Solution(_Answer):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         "Draw the solution: a map for coordinates, and a fitting picture for a graph or a table."
-        from capkc.view.maps import plot_solution
+        from capkc.view.results.maps import plot_solution
 
         return plot_solution(self, ax)
 

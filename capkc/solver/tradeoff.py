@@ -136,7 +136,7 @@ class Tradeoff:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         "Draw the radius and its bound against the values."
-        from capkc.view.curves import plot_curve
+        from capkc.view.results.curves import plot_curve
 
         return plot_curve(self.to_frame(), next(iter(self._rows.values())).instance.unit, ax)
 

@@ -18,8 +18,8 @@ import networkx as nx
 
 from ..model.errors import InvalidInput, counted
 from ..paper.preliminaries import Graphic, Node, facilities
-from .task import Answer, Case, Task
-from .trials import Failure, copied, first_failure, shrunk
+from .judging.task import Answer, Case, Task
+from .judging.trials import Failure, copied, first_failure, shrunk
 
 # %% ../../nbs/teach/checks.ipynb #9f5370a5
 def task_named(task: str | Task) -> Task:
@@ -28,7 +28,7 @@ def task_named(task: str | Task) -> Task:
         return task
     topic, _, name = task.partition(".")
     try:
-        found: Task = import_module(f"capkc.teach.tasks_{topic}").TASKS[name]
+        found: Task = import_module(f"capkc.teach.tasks.{topic}").TASKS[name]
     except (ModuleNotFoundError, KeyError) as error:
         raise InvalidInput(
             f"there is no task {task!r}: check the name, or upgrade capkc"

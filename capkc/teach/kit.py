@@ -9,9 +9,9 @@ from ..paper.clustering import components
 from ..paper.preliminaries import ball, clients, facilities
 from .capstone import Airports, round_component
 from .checks import check, failed_on, grade
-from .graphs import graphic
-from .pictures import draw
-from .task import Task, require
+from .judging.graphs import graphic
+from .judging.pictures import draw
+from .judging.task import Task, require
 
 # %% ../../nbs/teach/kit.ipynb #47c430a0
 _all_ = [
