@@ -16,7 +16,14 @@ ROAD = nx.path_graph("abc")
 @pytest.mark.parametrize(
     ("problem", "words"),
     [
-        ({}, "k is missing"),
+        ({"demand": [1, -1, 1]}, "demand of client 1 is -1"),
+        ({"demand": [1, 1, np.nan]}, "demand of client 2 is missing"),
+        ({"demand": [1, 1]}, "one for each of the 3 clients"),
+        ({"demand": [1, 1, 2.5], "p": 5}, "p is 5, but the total demand is 4.5"),
+        ({"split": "yes"}, "split is 'yes'"),
+        ({"existing": ["Elm"]}, "existing has 'Elm', which is not a site"),
+        ({"existing": [True, False]}, "mask of length 2, but there are 3 sites"),
+        ({"k": 1, "existing": [0, 2]}, "k is 1, but existing has 2 sites"),
         ({"k": -1}, "k is -1"),
         ({"k": 1.5}, "k is 1.5"),
         ({"k": 10**7, "soft": True}, "the limit is 1,000,000"),

@@ -3,23 +3,24 @@
 # %% auto #0
 __all__ = ['Solution', 'verify']
 
-# %% ../../nbs/model/solution.ipynb #c680e4c6
-from collections import Counter
-from dataclasses import dataclass
+# %% ../../nbs/model/solution.ipynb #db7fa60a
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array, csr_array
 
 from .checks import Floats, Ints
-from .errors import InvalidInput, counted
+from .errors import InvalidInput, amount, counted
 from .instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/model/solution.ipynb #b98ba474
+# %% ../../nbs/model/solution.ipynb #5fffde9d
 def _positions(values: ArrayLike, what: str, least: int, instance: Instance) -> Ints:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
@@ -32,31 +33,72 @@ def _positions(values: ArrayLike, what: str, least: int, instance: Instance) -> 
     return result
 
 
-def _radius(instance: Instance, assignment: Ints) -> float:
+def _whole_shipments(instance: Instance, assignment: Ints) -> csr_array:
     if len(assignment) != instance.n_clients:
         clients = counted(instance.n_clients, "client")
         raise InvalidInput(f"assignment has length {len(assignment)}, but there are {clients}")
-    served = np.flatnonzero(assignment >= 0)
-    return float(instance.distances.pairs(served, assignment[served]).max(initial=0))
+    v = np.flatnonzero((assignment >= 0) & (instance.weights > 0))
+    return csr_array((instance.weights[v], (v, assignment[v])), shape=instance.distances.shape)
 
-# %% ../../nbs/model/solution.ipynb #07c70bea
+
+def _as_shipments(instance: Instance, given: Any) -> csr_array:
+    sent = csr_array(given, copy=True)
+    if sent.shape != instance.distances.shape:
+        raise InvalidInput(f"shipments has shape {sent.shape}, not {instance.distances.shape}")
+    sent.sum_duplicates()
+    sent.eliminate_zeros()
+    if not (sent.data > 0).all():
+        raise InvalidInput("shipments has an amount that is negative or missing")
+    return sent
+
+
+def _largest_parts(sent: csr_array) -> Ints:
+    parts, assignment = sent.tocoo(), np.full(sent.shape[0], -1)
+    order = np.argsort(parts.data, kind="stable")
+    assignment[parts.row[order]] = parts.col[order]  # the last one written stays
+    return assignment
+
+
+def _radius(instance: Instance, sent: csr_array) -> float:
+    parts = sent.tocoo()
+    return float(instance.distances.pairs(parts.row, parts.col).max(initial=0))
+
+# %% ../../nbs/model/solution.ipynb #fad93256
 @dataclass(frozen=True, eq=False, repr=False)
 class _Answer:
     instance: Instance
     #: Positions of the `k` open facilities. They repeat only with soft capacities.
     facilities: Ints
-    #: For each client the position of its facility, or -1 for an outlier.
+    #: For each client the position of its facility, or -1 for an outlier. Of several
+    #: facilities, it is the one that takes the largest part.
     assignment: Ints
-    #: The largest distance in `assignment`.
+    #: The largest distance over which anything is served.
     radius: float
     #: No solution has a smaller radius.
     lower_bound: float
+    #: The shipments, if `assignment` does not imply them.
+    parts: csr_array | None = None
+
+    @cached_property
+    def shipments(self) -> csr_array:
+        "The demand that each client (a row) sends to each site (a column), as a sparse array."
+        if self.parts is None:
+            return _whole_shipments(self.instance, self.assignment)
+        return self.parts
+
+    @property
+    def served(self) -> int | Any:
+        "The demand that is served: without demands, the number of clients."
+        return self.shipments.sum().item()
 
     @property
     def outliers(self) -> Ints:
-        "Positions of the clients that are not served."
-        return np.flatnonzero(self.assignment < 0)
+        "Positions of the clients that are not served at all, though they have a demand."
+        return np.flatnonzero((self.assignment < 0) & (self.instance.weights > 0))
 
+# %% ../../nbs/model/solution.ipynb #a768e505
+@dataclass(frozen=True, eq=False, repr=False)
+class _Measured(_Answer):
     @property
     def optimal(self) -> bool:
         "Whether the radius is proven to be the smallest possible."
@@ -69,10 +111,10 @@ class _Answer:
         return factor if self.radius <= factor * self.lower_bound else None
 
     @property
-    def loads(self) -> dict[int, int]:
-        "For the position of each open site, the number of clients that it serves."
-        served = Counter(self.assignment.tolist())
-        return {u: served[u] for u in self.facilities.tolist()}
+    def loads(self) -> dict[int, int | Any]:
+        "For the position of each open site, the number of clients or the demand that it serves."
+        served = self.shipments.sum(axis=0)
+        return {u: served[u].item() for u in self.facilities.tolist()}
 
     @property
     def distances(self) -> Floats:
@@ -81,11 +123,22 @@ class _Answer:
         result[served] = self.instance.distances.pairs(served, self.assignment[served])
         return result
 
-# %% ../../nbs/model/solution.ipynb #d69b2e77
-@dataclass(frozen=True, eq=False, repr=False)
-class Solution(_Answer):
-    "Open facilities, an assignment to them, and a proven bound on how much better one could do."
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per client, by name: `client`, `facility` and `distance`, which outliers lack.
+        With demands, also its `demand` and how much of it is `served`."""
+        import pandas as pd
 
+        names = self.instance.facility_names
+        sites = pd.Series([names[u] if u >= 0 else None for u in self.assignment], dtype=object)
+        clients = pd.Series(list(self.instance.client_names))
+        frame = pd.DataFrame({"client": clients, "facility": sites, "distance": self.distances})
+        if self.instance.demand is None:
+            return frame
+        return frame.assign(demand=self.instance.demand, served=self.shipments.sum(axis=1))
+
+# %% ../../nbs/model/solution.ipynb #616f7318
+@dataclass(frozen=True, eq=False, repr=False)
+class _Verified(_Measured):
     @classmethod
     def of(
         cls,
@@ -97,18 +150,32 @@ class Solution(_Answer):
         "The verified solution with these facilities and this assignment."
         opened = _positions(np.sort(facilities), "facilities", 0, instance)
         phi = _positions(assignment, "assignment", -1, instance)
-        solution = cls(instance, opened, phi, _radius(instance, phi), float(lower_bound))
-        verify(instance, solution)
+        solution = cls(
+            instance,
+            opened,
+            phi,
+            _radius(instance, _whole_shipments(instance, phi)),
+            float(lower_bound),
+        )
+        _check(instance, solution, solution.radius)
         return solution
 
-    def to_frame(self) -> "pd.DataFrame":
-        "A row per client, by name: `client`, `facility`, `distance`. Outliers have only `client`."
-        import pandas as pd
+    @classmethod
+    def shipping(cls, instance: Instance, facilities: ArrayLike, shipments: Any) -> Self:
+        "The verified solution with these facilities and these shipments."
+        opened = _positions(np.sort(facilities), "facilities", 0, instance)
+        sent = _as_shipments(instance, shipments)
+        phi = _positions(_largest_parts(sent), "assignment", -1, instance)
+        solution = cls(
+            instance, opened, phi, _radius(instance, sent), 0.0, sent if instance.split else None
+        )
+        _check(instance, replace(solution, parts=sent), solution.radius)
+        return solution
 
-        names = self.instance.facility_names
-        sites = pd.Series([names[u] if u >= 0 else None for u in self.assignment], dtype=object)
-        clients = pd.Series(list(self.instance.client_names))
-        return pd.DataFrame({"client": clients, "facility": sites, "distance": self.distances})
+# %% ../../nbs/model/solution.ipynb #ef4b0954
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(_Verified):
+    "Open facilities, an assignment to them, and a proven bound on how much better one could do."
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         "Draw the solution: a map for coordinates, and a fitting picture for a graph or a table."
@@ -127,38 +194,61 @@ class Solution(_Answer):
 
         return solution_html(self)
 
-# %% ../../nbs/model/solution.ipynb #2657ccb4
-def _check_loads(instance: Instance, opened: Ints, phi: Ints) -> None:
-    names = instance.facility_names
-    copies, load = (np.bincount(x, minlength=len(names)) for x in (opened, phi[phi >= 0]))
-    for u in np.flatnonzero(copies > 1)[: 0 if instance.soft else 1]:
+# %% ../../nbs/model/solution.ipynb #7bbf248c
+def _check_sites(I: Instance, opened: Ints, sent: csr_array) -> None:
+    if len(opened) != I.need_k():
+        raise InvalidInput(f"the solution opens {counted(len(opened), 'facility')}, but k is {I.k}")
+    names, copies = I.facility_names, np.bincount(opened, minlength=I.n_facilities)
+    load, room = sent.sum(axis=0), copies * I.L.astype(float)
+
+    def serves(u: int) -> str:
+        what = counted(int(load[u]), "client") if I.demand is None else amount(load[u])
+        return f"facility {names[u]!r} serves {what}"
+
+    for u in np.flatnonzero(copies > 1)[: 0 if I.soft else 1]:
         raise InvalidInput(
             f"facility {names[u]!r} is opened {copies[u]} times, but capacities are hard"
         )
+    for u in I.existing[copies[I.existing] == 0][:1]:
+        raise InvalidInput(f"facility {names[u]!r} exists already, but is not open")
     for u in np.flatnonzero((load > 0) & (copies == 0))[:1]:
-        raise InvalidInput(
-            f"facility {names[u]!r} serves {counted(load[u], 'client')}, but is not open"
-        )
-    for u in np.flatnonzero(load > copies * instance.L)[:1]:
-        served, room = counted(load[u], "client"), copies[u] * instance.L[u]
-        raise InvalidInput(f"facility {names[u]!r} serves {served}, but its capacity is {room}")
+        raise InvalidInput(f"{serves(u)}, but is not open")
+    for u in np.flatnonzero(load > room + I.slack)[:1]:
+        raise InvalidInput(f"{serves(u)}, but its capacity is {amount(room[u])}")
 
-# %% ../../nbs/model/solution.ipynb #86a4261d
-def verify(instance: Instance, solution: Any) -> None:
-    "Raise `InvalidInput`, naming the broken constraint, unless `solution` solves `instance`."
+# %% ../../nbs/model/solution.ipynb #a6ac0a62
+def _check_clients(I: Instance, phi: Ints, sent: csr_array) -> None:
+    names, served, parts = I.client_names, sent.sum(axis=1), np.diff(sent.indptr)
+    if I.demand is None and served.sum() != I.p:
+        clients = counted(int(served.sum()), "client")
+        raise InvalidInput(f"the solution serves {clients}, but p is {I.p}")
+    if served.sum() < I.p - I.slack:
+        raise InvalidInput(f"the solution serves {amount(served.sum())}, but p is {amount(I.p)}")
+    for v in np.flatnonzero(served > I.weights + I.slack)[:1]:
+        demand = amount(I.weights[v])
+        raise InvalidInput(f"client {names[v]!r} sends {amount(served[v])}, but has only {demand}")
+    divided = (parts > 1) | ((parts == 1) & (served != I.weights))
+    for v in np.flatnonzero(divided)[: 0 if I.split else 1]:
+        raise InvalidInput(f"client {names[v]!r} is divided, but split is False")
+    listed, named = coo_array(sent), np.zeros(I.n_clients)
+    chosen = listed.col == phi[listed.row]
+    named[listed.row[chosen]] = listed.data[chosen]
+    for v in [
+        *listed.row[listed.data > named[listed.row]],
+        *np.flatnonzero((phi >= 0) & (named == 0) & (I.weights > 0)),
+    ][:1]:
+        raise InvalidInput(f"client {names[v]!r} is not assigned to the site of its largest part")
+
+# %% ../../nbs/model/solution.ipynb #78653751
+def _check(instance: Instance, solution: Any, radius: float | None = None) -> None:
     opened = _positions(solution.facilities, "facilities", 0, instance)
     phi = _positions(solution.assignment, "assignment", -1, instance)
-    radius, served = _radius(instance, phi), int((phi >= 0).sum())
-    if len(opened) != instance.k:
-        raise InvalidInput(
-            f"the solution opens {counted(len(opened), 'facility')}, but k is {instance.k}"
-        )
-    if served != instance.p:
-        raise InvalidInput(
-            f"the solution serves {counted(served, 'client')}, but p is {instance.p}"
-        )
-    _check_loads(instance, opened, phi)
-    if radius == np.inf:
+    sent = _whole_shipments(instance, phi)
+    given = getattr(solution, "parts" if isinstance(solution, Solution) else "shipments", None)
+    sent = sent if given is None else _as_shipments(instance, given)
+    _check_sites(instance, opened, sent)
+    _check_clients(instance, phi, sent)
+    if (radius := _radius(instance, sent) if radius is None else radius) == np.inf:
         raise InvalidInput(
             "a client is assigned to a facility at infinite distance, which cannot serve it"
         )
@@ -168,3 +258,8 @@ def verify(instance: Instance, solution: Any) -> None:
         )
     if not solution.lower_bound <= radius:
         raise InvalidInput(f"lower_bound is {solution.lower_bound}, above the radius {radius}")
+
+
+def verify(instance: Instance, solution: Any) -> None:
+    "Raise `InvalidInput`, naming the broken constraint, unless `solution` solves `instance`."
+    _check(instance, solution)
