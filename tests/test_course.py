@@ -47,7 +47,7 @@ def contents(folder):
 
 
 def test_a_teachers_files_are_never_changed_and_missing_ones_come_back(tmp_path):
-    assert "7 files written" in write(tmp_path, "--seed", 5).output
+    assert "8 files written" in write(tmp_path, "--seed", 5).output
     (tmp_path / "source/3_lp/3_lp.ipynb").write_text("mine")
     before = contents(tmp_path)
     (tmp_path / "source/4_dp/4_dp.ipynb").unlink()
@@ -55,6 +55,15 @@ def test_a_teachers_files_are_never_changed_and_missing_ones_come_back(tmp_path)
     assert "1 file written" in again and re.findall(r"source/\w+", again) == ["source/3_lp"]
     assert "name a new folder" in write(tmp_path, "--seed", 6).output
     assert contents(tmp_path) == before
+
+
+def test_without_a_seed_a_course_gets_a_secret_one_and_keeps_it(tmp_path):
+    seeds = [re.search(r"seed (\d+)", write(tmp_path / name).output)[1] for name in "aba"]
+    assert "0" != seeds[0] == seeds[2] != seeds[1]
+    assert f"first written with seed {seeds[0]}" in write(tmp_path / "a", "--seed", 1).output
+    assert "no secret" in write(tmp_path / "c", "--seed", 0).output
+    (tmp_path / "a/nbgrader_config.py").write_text("# mine")
+    assert "give --seed" in write(tmp_path / "a").stderr
 
 
 def test_without_nbgrader_the_error_says_how_to_get_it(tmp_path, monkeypatch):

@@ -20,10 +20,14 @@ def gallop(n, ask):
     return found and found[0]
 """
 NOISY = """
+import logging
 import sys
+
+logging.basicConfig(level=logging.DEBUG)
 
 def trap(n):
     print("a warning costs nothing", file=sys.stderr)
+    logging.warning("nor does a log")
     return [5 * i + 3 for i in range(n)], [5 * i for i in range(n)]
 """
 

@@ -90,7 +90,7 @@ def test_a_wheel_built_from_the_sdist(clone, tmp_path):
     packages = run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip()
     Path(packages, "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     assert run(python, "-c", "import capkc; print(capkc.__file__)").startswith(packages)
-    run(capkc, "course", "course")
+    run(capkc, "course", "course", "--seed", "0")
     expected = course_files(seed=0)
     assert len(expected) > 6
     assert {name: (tmp_path / "course" / name).read_bytes() for name in expected} == expected

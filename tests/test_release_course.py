@@ -1,11 +1,12 @@
 """A course that release 0.1.0 wrote, and to which its teacher added a task, still grades."""
 
-import csv
 import shutil
 
+import nbformat
 import pytest
 from click.testing import CliRunner
-from coursework import autograde, run
+from coursework import autograde, read
+from nbgrader.api import Gradebook
 from released import run_cells, unpacked
 
 from capkc.cli import main
@@ -16,6 +17,11 @@ NAMES = ["1_thresholds", "2_skeleton", "3_lp", "4_dp", "5_transfers", "6_capston
 @pytest.fixture
 def course(tmp_path):
     return unpacked("course", tmp_path)
+
+
+def scores(course, name):
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}", "capkc") as book:
+        return {sent.student_id: sent.score for sent in book.assignment_submissions(name)}
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -29,10 +35,21 @@ def test_nbgrader_grades_with_the_stored_settings_and_gradebook(course):
     shutil.copytree(course / "source/4_dp", course / "submitted/right/4_dp")
     shutil.copytree(course / "release/4_dp", course / "submitted/empty/4_dp")
     autograde(course, "4_dp")
-    run(course, "nbgrader", "export")
-    with (course / "grades.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["assignment"] == "4_dp"]
-    assert {row["student_id"]: float(row["score"]) for row in rows} == {"right": 20, "empty": 0}
+    assert scores(course, "4_dp") == {"right": 20, "empty": 0}
+
+
+def test_topped_up_it_grades_the_rest_of_a_damaged_and_renamed_hand_in(course):
+    assert "seed 58201774" in CliRunner().invoke(main, ["course", str(course)]).output
+    notebook = read(course / "source/1_thresholds/1_thresholds.ipynb")
+    gone = ["gallop", "gallop_check", "gallop_hidden", "trap_check"]
+    cells = {cell.metadata.get("nbgrader", {}).get("grade_id"): cell for cell in notebook.cells}
+    notebook.cells = [cell for cell in notebook.cells if cell not in [cells[n] for n in gone]]
+    cells["serve_with"].metadata.clear()  # as when it is typed into a new cell
+    sent = course / "submitted/ann/1_thresholds/1_thresholds (1).ipynb"
+    sent.parent.mkdir(parents=True)
+    nbformat.write(notebook, sent)
+    assert "Traceback" not in autograde(course, "1_thresholds").stderr
+    assert read(sent) == notebook and scores(course, "1_thresholds") == {"ann": 10}
 
 
 def test_writing_the_course_again_changes_no_stored_file(course):

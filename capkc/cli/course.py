@@ -11,17 +11,17 @@ import click
 from .flags import PATH
 from ..teach.course import write_course
 
-# %% ../../nbs/cli/course.ipynb #1cc8f608
+# %% ../../nbs/cli/course.ipynb #f4b734a7
 @click.command("course", short_help="Write an nbgrader course with the assignments.")
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option(
     "--seed",
     type=int,
-    default=0,
     metavar="N",
-    help="Picks the instances of the visible and the hidden tests. Default: 0.",
+    help="Picks the instances of the visible and the hidden tests. "
+    "Default: the seed of the course in DIR, or else a new secret one.",
 )
-def command(folder: Path, seed: int) -> None:
+def command(folder: Path, seed: int | None) -> None:
     """Write the assignments, with their answers, to DIR as an nbgrader course.
 
     No file that exists is changed. Use a new folder and a new seed for each year.

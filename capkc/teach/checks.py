@@ -3,12 +3,11 @@
 # %% auto #0
 __all__ = ['task_named', 'cases', 'CheckFailed', 'check', 'failed_on', 'grade']
 
-# %% ../../nbs/teach/checks.ipynb #447af2d4
+# %% ../../nbs/teach/checks.ipynb #8ab8ecdc
 import inspect
 import io
 import textwrap
 import warnings
-from contextlib import redirect_stderr
 from fractions import Fraction
 from importlib import import_module
 from random import Random
@@ -18,6 +17,7 @@ import networkx as nx
 
 from ..model.errors import InvalidInput, counted
 from ..paper.preliminaries import Graphic, Node, facilities
+from .judging.guard import stderr_into
 from .judging.task import Answer, Case, Task
 from .judging.trials import Failure, copied, first_failure, shrunk
 
@@ -68,10 +68,10 @@ def _call(answer: Answer, failure: Failure) -> list[str]:
     look: dict[str, Any] = {"initial_indent": "  ", "subsequent_indent": "      ", "max_lines": 5}
     return [textwrap.fill(line, 92, **look) for line in lines]
 
-# %% ../../nbs/teach/checks.ipynb #b8c12f48
+# %% ../../nbs/teach/checks.ipynb #8fb10f8d
 def _draw(task: Task, failure: Failure) -> None:
     try:
-        with warnings.catch_warnings(action="ignore"), redirect_stderr(io.StringIO()):
+        with warnings.catch_warnings(action="ignore"):
             from IPython.display import display
 
             picture = task.draw("Where your answer fails", *failure.case, **failure.layers)
@@ -94,7 +94,7 @@ def _explain(task: Task, answer: Answer, failure: Failure) -> Failure:
         _draw(task, failure)
     return failure
 
-# %% ../../nbs/teach/checks.ipynb #3b792fd5
+# %% ../../nbs/teach/checks.ipynb #89331d26
 class CheckFailed(AssertionError):
     "An answer failed its visible check."
 
@@ -102,9 +102,15 @@ class CheckFailed(AssertionError):
         return [str(self)]
 
 
+class _Nowhere(io.StringIO):
+    def write(self, text: str) -> int:
+        return len(text)
+
+
 _last_failure: list[Case] = []
 
 
+@stderr_into(_Nowhere())
 def check(task: str | Task, answer: Answer, *, seed: int) -> None:
     "Try `answer` on the visible instances. If it fails, explain why and raise an `AssertionError`."
     task = task_named(task)
@@ -126,7 +132,8 @@ def failed_on() -> Case:
         raise InvalidInput("no check has failed yet")
     return copied(_last_failure[0])
 
-# %% ../../nbs/teach/checks.ipynb #399a3a65
+# %% ../../nbs/teach/checks.ipynb #0774751e
+@stderr_into(_Nowhere())
 def grade(task: str | Task, answer: Answer, *, points: float, seed: int) -> float:
     "The share of `points` that `answer` earns on the hidden instances. A loss is explained."
     task = task_named(task)

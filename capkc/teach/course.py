@@ -3,9 +3,11 @@
 # %% auto #0
 __all__ = ['course_files', 'write_course']
 
-# %% ../../nbs/teach/course.ipynb #c63b8a32
+# %% ../../nbs/teach/course.ipynb #7bff74b3
 import hashlib
+import json
 import re
+import secrets
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +15,7 @@ from pathlib import Path
 from ..model.errors import CapkcError, InvalidInput, counted
 from ..model.resources import book_folder
 
-# %% ../../nbs/teach/course.ipynb #62319463
+# %% ../../nbs/teach/course.ipynb #e7d19300
 _CONFIG = """\
 # Written by `capkc course --seed {seed}`. Keep the seed from students: it fixes the hidden tests.
 c = get_config()  # noqa: F821
@@ -22,10 +24,22 @@ c.CourseDirectory.course_id = "capkc"
 
 # Seconds for one cell. The checks stop an endless loop in an answer long before that.
 c.Execute.timeout = 120
-
-# Put back a test cell that a student has deleted.
-c.OverwriteCells.add_missing_cells = True
 """
+
+# %% ../../nbs/teach/course.ipynb #76932d19
+_REPAIRS = {
+    "Autograde": {
+        "pre_convert_hook": "capkc.teach.handins.find_renamed",
+        "sanitize_preprocessors": [
+            "nbgrader.preprocessors.ClearOutput",
+            "nbgrader.preprocessors.DeduplicateIds",
+            "capkc.teach.handins.RestoreCells",
+            "nbgrader.preprocessors.OverwriteKernelspec",
+            "nbgrader.preprocessors.OverwriteCells",
+            "nbgrader.preprocessors.CheckCellMetadata",
+        ],
+    },
+}
 
 
 def _for_course(name: str, text: str, seed: int) -> str:
@@ -40,12 +54,29 @@ def _for_course(name: str, text: str, seed: int) -> str:
 def course_files(seed: int) -> dict[str, bytes]:
     "The files of a course, by their paths in it."
     files = {"nbgrader_config.py": _CONFIG.format(seed=seed)}
+    files["nbgrader_config.json"] = json.dumps(_REPAIRS, indent=2) + "\n"
     for path in sorted((book_folder() / "assignments").glob("*.ipynb")):
         text = path.read_text(encoding="utf-8")
         files[f"source/{path.stem}/{path.name}"] = _for_course(path.stem, text, seed)
     return {name: text.encode() for name, text in files.items()}
 
-# %% ../../nbs/teach/course.ipynb #dfa2fb85
+# %% ../../nbs/teach/course.ipynb #5a5f420d
+def _seed(folder: Path, given: int | None) -> tuple[int, list[str]]:
+    "The seed to write with, and what the teacher should know about it."
+    config = folder / "nbgrader_config.py"
+    found = re.search(rb"course --seed (-?\d+)", config.read_bytes()) if config.is_file() else None
+    stored = int(found[1]) if found else None
+    if given is not None:
+        other = [f"This course was first written with seed {stored}."]
+        return given, other * (stored not in (None, given))
+    if stored is not None:
+        return stored, ["That is the seed that this course was first written with."]
+    if any((folder / name).exists() for name in course_files(0)):
+        raise InvalidInput(f"{folder} holds a course that does not record its seed: give --seed")
+    drawn = secrets.randbelow(10**12)
+    return drawn, ["The seed was drawn at random. It is in nbgrader_config.py: keep it secret."]
+
+# %% ../../nbs/teach/course.ipynb #38a025bd
 def _create(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     file = path.open("xb")
@@ -57,7 +88,7 @@ def _create(path: Path, content: bytes) -> None:
         raise
 
 
-def write_course(folder: Path, seed: int = 0) -> str:
+def write_course(folder: Path, seed: int | None = None) -> str:
     "Write the files of a course that `folder` does not have yet, and say what happened."
     if not find_spec("nbgrader"):
         raise CapkcError(
@@ -66,6 +97,7 @@ def write_course(folder: Path, seed: int = 0) -> str:
         )
     folder, written, kept = folder.expanduser(), 0, []
     try:
+        seed, about_seed = _seed(folder, seed)
         for name, content in course_files(seed).items():
             if not (folder / name).exists():
                 _create(folder / name, content)
@@ -76,6 +108,9 @@ def write_course(folder: Path, seed: int = 0) -> str:
         cause = f"{error.strerror} ({error.filename})" if error.filename else error.strerror
         raise InvalidInput(f"cannot write a course to {folder}: {cause}") from error
     lines = [f"The course is in {folder}: {counted(written, 'file')} written, with seed {seed}."]
+    lines += about_seed + ["Seed 0 is no secret: students can compute the hidden tests."] * (
+        not seed
+    )
     if kept:
         lines += [
             "These files differ from ours, by an edit or by their seed, and stay as they are:"

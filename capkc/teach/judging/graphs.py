@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['graphic', 'country', 'reach', 'most_served', 'smaller_graphs']
 
-# %% ../../../nbs/teach/judging/graphs.ipynb #66f5ec78
+# %% ../../../nbs/teach/judging/graphs.ipynb #c5a5bfab
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from random import Random
 from typing import Any
 
@@ -24,17 +25,19 @@ from capkc.paper.preliminaries import (
     facility,
 )
 
-# %% ../../../nbs/teach/judging/graphs.ipynb #35db8705
+# %% ../../../nbs/teach/judging/graphs.ipynb #2b741b0f
 def graphic(
     neighbours: Sequence[Iterable[Hashable]], L: Sequence[int], k: int = 0, p: int = 0
 ) -> Graphic:
     "The instance in which facility `i` has the clients `neighbours[i]` and the capacity `L[i]`."
     lists = [list(names) for names in neighbours]
+    L = list(L.values() if isinstance(L, Mapping) else L)
     if len(lists) != len(L):
         raise InvalidInput(f"there are {len(lists)} lists of neighbours but {len(L)} capacities")
     names = dict.fromkeys(name for near in lists for name in near)
-    numbered = all(isinstance(name, int) for name in names)
-    number: dict[Any, Any] = {name: name if numbered else i for i, name in enumerate(names)}
+    number: dict[Any, int] = {name: i for i, name in enumerate(names)}
+    if all(isinstance(name, Real) and name % 1 == 0 for name in number):
+        number = {name: int(name) for name in number}
     G: Graph = nx.empty_graph(map(facility, range(len(L))))
     G.add_edges_from((facility(u), client(number[v])) for u, near in enumerate(lists) for v in near)
     return Graphic(G, {facility(u): room for u, room in enumerate(L)}, k, p)

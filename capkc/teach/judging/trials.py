@@ -3,19 +3,19 @@
 # %% auto #0
 __all__ = ['Failure', 'copied', 'first_failure', 'shrunk']
 
-# %% ../../../nbs/teach/judging/trials.ipynb #77219293
+# %% ../../../nbs/teach/judging/trials.ipynb #8cc147d0
 import io
 import pickle
 import reprlib
 import time
 import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from .guard import Delegated, TooSlow, guarded
+from .guard import Delegated, TooSlow, guarded, stderr_into
 from .task import Answer, Broken, Case, Task, Unfair
 
 # What solves whole problems, holds finished examples or knows the verdict is never allowed.
@@ -29,6 +29,8 @@ _ALWAYS_BANNED = (
     "capkc.teach.judging.properties.",
     "capkc.teach.judging.graphs.most_served",
 )
+_MOST_PRINTED = 1500  # characters: about a screen
+_SHRINK_SECONDS = 2  # as long as a student will wait for a smaller example
 
 # %% ../../../nbs/teach/judging/trials.ipynb #5363d94c
 @dataclass(frozen=True)
@@ -43,16 +45,22 @@ class Failure:
     printed: str
     layers: Mapping[str, Any] = field(default_factory=dict)
 
-# %% ../../../nbs/teach/judging/trials.ipynb #5280dee2
+# %% ../../../nbs/teach/judging/trials.ipynb #d81cedf1
 class _Beginning(io.StringIO):
     def write(self, text: str) -> int:
-        super().write(text[: max(0, 1500 - self.tell())])
+        super().write(text[: max(0, _MOST_PRINTED - self.tell())])
         return len(text)
 
 
 def copied(arguments: Case) -> Case:
     "A deep copy of everything but the functions."
     return tuple(a if callable(a) else pickle.loads(pickle.dumps(a)) for a in arguments)
+
+
+def _unrolled(result: Any) -> Any:
+    if isinstance(result, Iterator) or type(result) is list:
+        return [_unrolled(part) for part in result]
+    return tuple(map(_unrolled, result)) if type(result) is tuple else result
 
 
 class _Crash(Exception):
@@ -67,7 +75,7 @@ def _crash(error: BaseException, answer: Answer) -> str:
     where = "".join(f"\n  in {place.name}, line {place.lineno}: {place.line}" for place in places)
     return f"Your code raised {type(error).__name__}: {str(error)[:300]}{where}"
 
-# %% ../../../nbs/teach/judging/trials.ipynb #99702e12
+# %% ../../../nbs/teach/judging/trials.ipynb #c29dcc0d
 class _Trial:
     "An answer under guard, with the processor time that it has left."
 
@@ -81,12 +89,11 @@ class _Trial:
         self.arguments, mine = arguments, copied(arguments)
 
         def call() -> Any:
-            result = self.answer(*mine)
-            return list(result) if isinstance(result, Iterator) else result
+            return _unrolled(self.answer(*mine))
 
         start = time.process_time()
         try:
-            with redirect_stdout(self.printed), redirect_stderr(self.printed):
+            with redirect_stdout(self.printed), stderr_into(self.printed):
                 self.results.append(guarded(call, self.seconds, _ALWAYS_BANNED + self.task.banned))
         except (TooSlow, Delegated, NotImplementedError, Broken):
             raise
@@ -130,7 +137,7 @@ def _attempt(trial: _Trial, case: Case) -> Failure | None:
         kind, why, case, trial.arguments, trial.results, trial.printed.getvalue(), layers
     )
 
-# %% ../../../nbs/teach/judging/trials.ipynb #31323815
+# %% ../../../nbs/teach/judging/trials.ipynb #6ccfac8b
 def first_failure(task: Task, answer: Answer, cases: Iterable[Case]) -> Failure | None:
     "The first of the `cases` on which `answer` fails, if any."
     trial = _Trial(task, answer)
@@ -139,7 +146,7 @@ def first_failure(task: Task, answer: Answer, cases: Iterable[Case]) -> Failure 
 
 def shrunk(task: Task, answer: Answer, failure: Failure) -> Failure:
     "A failure of the same answer on a case that is as small as we can make it."
-    deadline, start = time.process_time() + 2, 0
+    deadline, start = time.process_time() + _SHRINK_SECONDS, 0
     while failure.kind in ("wrong", "crash"):
         for place, case in islice(enumerate(task.smaller(*failure.case)), start, None):
             if time.process_time() > deadline:

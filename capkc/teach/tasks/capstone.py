@@ -3,11 +3,10 @@
 # %% auto #0
 __all__ = ['Worth', 'TASKS']
 
-# %% ../../../nbs/teach/tasks/capstone.ipynb #b7f35c1f
+# %% ../../../nbs/teach/tasks/capstone.ipynb #ee486911
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import combinations, pairwise
-from numbers import Integral
 from random import Random
 from typing import Any
 
@@ -15,17 +14,18 @@ from ...paper.clustering import components
 from ...paper.preliminaries import Graphic, GraphicSolution, Node, ball, clients, facilities
 from ...paper.skeleton import skeleton_candidates
 from ..capstone import Airports
+from ..judging.forms import ordered, parts, real, whole
 from ..judging.graphs import country, most_served, reach
 from ..judging.pictures import draw
 from ..judging.programs import Row, maximise, service_rows
 from capkc.teach.judging.properties import (
     SLACK,
     Sites,
+    assignment_from,
     best_of,
     candidates_from,
+    instance_from,
     opening_from,
-    require_assignment,
-    require_instance,
     require_skeleton,
     separated,
 )
@@ -82,13 +82,13 @@ def _both(roads: int, airports: int, more: Callable[..., Case] = lambda *_: ()) 
 
     return {"roads": times(roads, make, _road), "airports": times(airports, make, _airports)}
 
-# %% ../../../nbs/teach/tasks/capstone.ipynb #85bee754
+# %% ../../../nbs/teach/tasks/capstone.ipynb #c596e51b
 def _judge_rules(answer: Answer, n: int) -> None:
-    I, amounts = answer(n)
-    require_instance(I, 1, 6, 10 * n)
-    worth = {v: amounts[v.position] for v in clients(I.G)}
-    whole = all(isinstance(amount, Integral) and int(amount) > 0 for amount in worth.values())
-    require(whole, "Each worth must be a positive whole number.")
+    I, amounts = parts(answer(n), 2)
+    I = instance_from(I, 1, 6, 10 * n)
+    by_number = amounts if hasattr(amounts, "items") else dict(enumerate(ordered(whole, amounts)))
+    worth = {v: whole(by_number.get(v.position, 0)) for v in clients(I.G)}
+    require(all(amount > 0 for amount in worth.values()), "Each client needs a positive worth.")
     collects, shown = _collector(I, worth), {"on": I, "worth": worth}
     best, around = _optimum(I, worth)[0], {u: [worth[v] for v in I.G[u]] for u in I.L}
     require(best, "Some site must be able to serve a client.", **shown)
@@ -112,11 +112,11 @@ def _judge_candidates(answer: Answer, I: Graphic, worth: Worth) -> None:
     candidates = candidates_from(I.G, answer(I.G, I.L, I.k, worth), I.k + 1)
     require_skeleton(I.G, candidates, solutions, f"A goal of {best} can just be met.")
 
-# %% ../../../nbs/teach/tasks/capstone.ipynb #10f23eb6
+# %% ../../../nbs/teach/tasks/capstone.ipynb #9dbccb9f
 def _judge_relax(answer: Answer, I: Graphic, worth: Worth, S: Sites) -> None:
     assume(len(S) <= I.k <= len(I.L))
-    value, y = answer(I.G, I.L, I.k, S, worth)
-    y, best = opening_from(I, S, y), _lp_value(I, S, worth)
+    value, y = parts(answer(I.G, I.L, I.k, S, worth), 2)
+    value, y, best = real(value), opening_from(I, S, y), _lp_value(I, S, worth)
     why = f"You report the value {value:.6g}, and the LP's optimum is {best:.6g}."
     require(abs(value - best) < 1e-3, why, S=S, y=y)
     got = _lp_value(I, S, worth, y)
@@ -129,8 +129,7 @@ def _some_S(rng: Random, I: Graphic, worth: Worth) -> Case:
 
 def _judge_assign(answer: Answer, I: Graphic, worth: Worth, F: Sites, r: int) -> None:
     assume(F and worth)
-    phi = answer(I.G, I.L, F, r, worth)
-    require_assignment(I, phi, F, r)
+    phi = assignment_from(I, answer(I.G, I.L, F, r, worth), F, r)
     got, best = sum(worth[v] for v in phi), _collector(I, worth, r)(F)
     why = f"Your assignment, as drawn, collects {got}. Another collects {best}."
     require(got == best, why, solution=GraphicSolution(tuple(F), phi))
@@ -139,7 +138,7 @@ def _judge_assign(answer: Answer, I: Graphic, worth: Worth, F: Sites, r: int) ->
 def _some_F(rng: Random, I: Graphic, worth: Worth) -> Case:
     return rng.sample(facilities(I.G), 5), rng.choice([1, 1, 3])
 
-# %% ../../../nbs/teach/tasks/capstone.ipynb #b725af44
+# %% ../../../nbs/teach/tasks/capstone.ipynb #9ebf8bf0
 def _judge_decide(answer: Answer, I: Graphic, worth: Worth, excess: int) -> None:
     best, solutions = _optimum(I, worth)
     assume(best)
@@ -149,7 +148,7 @@ def _judge_decide(answer: Answer, I: Graphic, worth: Worth, excess: int) -> None
         why = f"You say NO to the goal {goal}, but the open sites collect {best} at distance 1."
         require(goal > best, why, y=dict.fromkeys(solutions[0], 1))
         return
-    S, y, phi = result
+    S, y, phi = parts(result, 3)
     S = separated(I.G, S)
     y, pieces = opening_from(I, S, y), components(I.G, S)
     for u in sorted(set(y) - ball(I.G, S, 4)):
@@ -160,7 +159,7 @@ def _judge_decide(answer: Answer, I: Graphic, worth: Worth, excess: int) -> None
         require(abs(mass - round(mass)) <= SLACK, why, S=S, y=y, zones={"the component": G_i})
     got = _lp_value(I, S, worth, y)
     require(got > goal - 1e-3, f"Your y collects {got:.6g}, short of {goal}.", S=S, y=y)
-    require_assignment(I, phi, facilities(I.G), 25)
+    phi = assignment_from(I, phi, facilities(I.G), 25)
     solution = GraphicSolution(tuple(sorted(set(phi.values()))), phi)
     require(len(solution.F) <= I.k, f"phi uses more than k = {I.k} sites.", solution=solution)
     got = sum(worth[v] for v in phi)

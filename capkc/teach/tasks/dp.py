@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Offers', 'Menus', 'TASKS']
 
-# %% ../../../nbs/teach/tasks/dp.ipynb #4fc80548
+# %% ../../../nbs/teach/tasks/dp.ipynb #3d1a30fc
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, combinations
 from random import Random
@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from ...paper.preliminaries import facilities
+from ..judging.forms import ordered, parts, several, whole
 from ..judging.graphs import most_served, reach
 from ..judging.pictures import draw_series
-from ..judging.properties import require_instance
+from ..judging.properties import instance_from
 from ..judging.task import Answer, Case, Task, family, require, times
 
 Offers = Sequence[Sequence[tuple[int, ...]]]
@@ -44,7 +45,7 @@ def _fewer(menus: Sequence[Any]) -> Iterator[tuple[list[Any], Any]]:
         for offer in menu if len(menu) > 1 else []:
             yield [*menus[:i], [o for o in menu if o != offer], *menus[i + 1 :]], (0, 0, 0)
 
-# %% ../../../nbs/teach/tasks/dp.ipynb #3fbc6821
+# %% ../../../nbs/teach/tasks/dp.ipynb #aaaf78f4
 def _judge_goals(answer: Answer, menus: Offers, k: int, A: int, B: int) -> None:
     chosen = answer(menus, k, A, B)
     if chosen is None:
@@ -52,7 +53,7 @@ def _judge_goals(answer: Answer, menus: Offers, k: int, A: int, B: int) -> None:
             why = f"You return None, but {k} facilities can serve {a} children and {b} adults."
             require(a < A or b < B, why)
         return
-    chosen = [tuple(offer) for offer in chosen]
+    chosen = ordered(lambda offer: tuple(map(whole, parts(offer, 3))), chosen)
     require(len(chosen) == len(menus), f"Choose {len(menus)} offers, not {len(chosen)}.")
     for i, offer in enumerate(chosen):
         require(offer in menus[i], f"{offer} is not in menus[{i}].")
@@ -86,13 +87,14 @@ def _draw_sums(title: str, menus: Offers, k: int, A: int, B: int, yours: Any = (
     axes = {"xlabel": "children served", "ylabel": "adults served"}
     return draw_series(title, series, {"the goals": [(A, B)]}, False, **axes)
 
-# %% ../../../nbs/teach/tasks/dp.ipynb #03428c50
+# %% ../../../nbs/teach/tasks/dp.ipynb #553d6a8f
 def _as_offers(menus: Menus) -> Offers:
     return [[(k_i, p_i, 0) for k_i, p_i in menu.items()] for menu in menus]
 
 
 def _judge_shares(answer: Answer, menus: Menus, k: int, p: int) -> None:
-    shares, offers = [set(found) for found in answer(menus, k, p)], _as_offers(menus)
+    shares = ordered(lambda found: set(several(whole, found)), answer(menus, k, p))
+    offers = _as_offers(menus)
     require(len(shares) == len(menus), f"Return {len(menus)} sets, not {len(shares)}.")
     for i, menu in enumerate(menus):
         require(shares[i] <= set(menu), f"{shares[i] - set(menu)} is not in menus[{i}].")
@@ -124,10 +126,9 @@ def _draw_menus(title: str, menus: Menus, k: int, p: int, fault: Any = ()) -> An
     series = {f"menus[{i}]": list(menu.items()) for i, menu in enumerate(menus)}
     return draw_series(title, series, {"at fault": fault}, xlabel="facilities", ylabel="clients")
 
-# %% ../../../nbs/teach/tasks/dp.ipynb #3d75c400
+# %% ../../../nbs/teach/tasks/dp.ipynb #03de1e72
 def _judge_convex(answer: Answer, n: int) -> None:
-    I = answer(n)
-    require_instance(I, 3, 6, 20 * n)
+    I = instance_from(answer(n), 3, 6, 20 * n)
     near = reach(I.G)
     (one, _), (two, pair), (three, triple) = (
         max((most_served(near, I.L, F), F) for F in combinations(facilities(I.G), size))

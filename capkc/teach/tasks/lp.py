@@ -3,13 +3,12 @@
 # %% auto #0
 __all__ = ['TASKS']
 
-# %% ../../../nbs/teach/tasks/lp.ipynb #de28f0ec
+# %% ../../../nbs/teach/tasks/lp.ipynb #e62018d8
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from math import inf
-from numbers import Rational
 from random import Random
 from typing import Any
 
@@ -19,9 +18,10 @@ from ...paper.clustering import fractional_service
 from ...paper.exactness import Opening
 from ...paper.preliminaries import Graphic, Node, ball, clients, facilities
 from ...paper.skeleton import skeleton_candidates
+from ..judging.forms import mapping, parts, real, several, vertex
 from ..judging.graphs import country, graphic, most_served, reach
 from ..judging.programs import Row, maximise, service_rows
-from ..judging.properties import SLACK, Sites, opening_from, require_instance, separated
+from ..judging.properties import SLACK, Sites, instance_from, opening_from, separated
 from ..judging.task import Answer, Case, Task, assume, family, require, times
 
 # %% ../../../nbs/teach/tasks/lp.ipynb #f8c2ff42
@@ -43,12 +43,12 @@ def _service(I: Graphic, x: Any, y: Any) -> Counter[Node]:
         require(amount <= most + SLACK, why, y=y, x=x, marks={"at fault": [w]})
     return Counter(total)
 
-# %% ../../../nbs/teach/tasks/lp.ipynb #eae2b500
+# %% ../../../nbs/teach/tasks/lp.ipynb #62f555b4
 def _judge_fair(answer: Answer, I: Graphic, S: Sites, groups: list[set[Node]]) -> None:
     groups = [group for group in groups if group]
     assume(groups and len(S) <= I.k <= len(I.L))
-    x, y = answer(I.G, I.L, I.k, S, groups)
-    y = opening_from(I, S, y)
+    x, y = parts(answer(I.G, I.L, I.k, S, groups), 2)
+    x, y = mapping(lambda pair: tuple(map(vertex, parts(pair, 2))), real, x), opening_from(I, S, y)
     got = _service(I, x, y)
     share, worst = min((sum(got[v] for v in group) / len(group), sorted(group)) for group in groups)
     rows: list[Row] = [
@@ -66,9 +66,9 @@ def _with_groups(rng: Random, skeleton: int, boast: int) -> Case:
     C, cut = clients(I.G), rng.randint(2, 4)
     return I, list(S), [set(C[:cut]), set(C[cut : 2 * cut]), set(C[2 * cut :])]
 
-# %% ../../../nbs/teach/tasks/lp.ipynb #a77a74de
+# %% ../../../nbs/teach/tasks/lp.ipynb #500d847c
 def _judge_certificate(answer: Answer, I: Graphic, y: Opening) -> None:
-    U, C = set(answer(I.G, I.L, y)), set(clients(I.G))
+    U, C = set(several(vertex, answer(I.G, I.L, y))), set(clients(I.G))
     require(U <= C, f"U must be a set of clients, and yours has {list(U - C)[:3]}.")
     bound = len(C - U) + sum(y[u] * min(I.L[u], len(U.intersection(I.G[u]))) for u in y)
     x = fractional_service(replace(I, p=len(C)), y)
@@ -84,17 +84,15 @@ def _with_y(rng: Random, sites: int, parts: int) -> Case:
     I = graphic(near, [rng.randint(1, 4) for _ in near])
     return I, {u: Fraction(min(parts, rng.randint(0, parts + 2)), parts) for u in I.L}
 
-# %% ../../../nbs/teach/tasks/lp.ipynb #e357494b
+# %% ../../../nbs/teach/tasks/lp.ipynb #e502f4a5
 def _judge_gap(answer: Answer, n: int) -> None:
-    I, S, y = answer(n)
-    require_instance(I, 3, 2 * n + 4, 40 * n)
+    I, S, y = parts(answer(n), 3)
+    I = instance_from(I, 3, 2 * n + 4, 40 * n)
     require(nx.is_connected(I.G), "Condition (i) fails: the graph is not connected.", on=I)
     S = separated(I.G, S, on=I)
     far = sorted(set(I.G) - ball(I.G, S, 5))
     why = f"Condition (iii) fails: {min(far, default=None)} is more than 5 from S."
     require(not far, why, on=I, S=S, marks={"too far": far})
-    exact = all(isinstance(amount, Rational) for amount in y.values())
-    require(exact, "Give y in whole numbers and Fractions, not in floats.")
     y = opening_from(I, S, y, Fraction(1, n), slack=0)
     served = sum(fractional_service(I, y).values())
     require(served == I.p, f"This y serves only {served} of p = {I.p} clients.", on=I, S=S, y=y)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['TASKS']
 
-# %% ../../../nbs/teach/tasks/skeleton.ipynb #49622916
+# %% ../../../nbs/teach/tasks/skeleton.ipynb #4bcf29c1
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache, partial
@@ -16,9 +16,9 @@ from ..judging.graphs import country, graphic, most_served, reach, smaller_graph
 from capkc.teach.judging.properties import (
     Sites,
     best_of,
+    best_witness,
     candidates_from,
-    closest_witness,
-    require_instance,
+    instance_from,
     require_skeleton,
 )
 from ..judging.task import Answer, Case, Task, assume, require, times
@@ -76,10 +76,9 @@ def _with_private(rng: Random, boast: int) -> Case:
     largest = sorted(I.L, key=trimmed(I.G, I.L).__getitem__)[-6:]  # so that the quota binds
     return I, set(rng.sample(largest, 4))
 
-# %% ../../../nbs/teach/tasks/skeleton.ipynb #bcae8961
+# %% ../../../nbs/teach/tasks/skeleton.ipynb #c06c179c
 def _judge_only(answer: Answer, j: int, k: int) -> None:
-    I = answer(j, k)
-    require_instance(I, k, 2 * k, 200)
+    I = instance_from(answer(j, k), k, 2 * k, 200)
     L, near = trimmed(I.G, I.L), reach(I.G)
     candidates = list(skeleton_candidates(I.G, L, k))
     for *S, s in candidates:
@@ -91,7 +90,8 @@ def _judge_only(answer: Answer, j: int, k: int) -> None:
     solutions = [F for F in _sets(I) if most_served(near, L, F) >= I.p]
     require(solutions, f"No {k} facilities can serve p = {I.p} clients.", on=I)
     for i, candidate in enumerate(candidates, 1):
-        culprits, F = closest_witness(I.G, candidate, solutions)
+        verdict = best_witness(I.G, candidate, solutions)
+        culprits, F = verdict.culprits, verdict.witness.F
         why = f"Candidate {i}, S = {list(candidate)}, " + (
             f"is no skeleton. Even the solution drawn fails at {culprits}."
             if culprits

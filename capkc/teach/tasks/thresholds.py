@@ -3,11 +3,10 @@
 # %% auto #0
 __all__ = ['TASKS']
 
-# %% ../../../nbs/teach/tasks/thresholds.ipynb #9439584a
+# %% ../../../nbs/teach/tasks/thresholds.ipynb #d75201e1
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from fractions import Fraction
 from random import Random
 from typing import Any
 
@@ -23,12 +22,13 @@ from capkc.paper.preliminaries import (
     facilities,
     facility,
 )
+from ..judging.forms import number, parts, several, whole
 from ..judging.graphs import graphic, most_served, reach
 from ..judging.pictures import draw_graph, draw_series
-from ..judging.properties import require_assignment
+from ..judging.properties import assignment_from
 from ..judging.task import Answer, Case, Task, family, require, times
 
-# %% ../../../nbs/teach/tasks/thresholds.ipynb #0946676d
+# %% ../../../nbs/teach/tasks/thresholds.ipynb #0eed2090
 def _servable(I: Graphic, among: Collection[Node]) -> int:
     return most_served(reach(I.G, among=among), I.L, facilities(I.G))
 
@@ -40,7 +40,7 @@ def _judge_musts(answer: Answer, I: Graphic, must: set[Node]) -> None:
         why = f"You return None, but p = {I.p} clients can be served, all of `must` among them."
         require(not possible, why, marks=marks)
         return
-    require_assignment(I, phi, F, 1)
+    phi = assignment_from(I, phi, F, 1)
     layers = {"solution": GraphicSolution(tuple(F), phi), "marks": marks}
     advice = "" if possible else " Here no assignment will do, so the answer is None."
     require(len(phi) == I.p, f"You serve {len(phi)}, and p is {I.p}.{advice}", **layers)
@@ -61,12 +61,13 @@ def _crowded(rng: Random, idle: int, fair: bool) -> Case:
     )
     return replace(I, p=p), must
 
-# %% ../../../nbs/teach/tasks/thresholds.ipynb #0b8d9e41
+# %% ../../../nbs/teach/tasks/thresholds.ipynb #aa62d4b6
 def _judge_gallop(answer: Answer, n: int, opt: int, whim: int) -> None:
     log: list[tuple[int, bool]] = []
     allowed = 2 * math.ceil(math.log2(opt + 1)) + 4
 
-    def ask(i: int) -> bool:
+    def ask(position: Any) -> bool:
+        i = whole(position)
         require(0 <= i < n, f"You ask about position {i}, outside 0 to {n - 1}.", log=log)
         require(len(log) < 1000, f"You keep asking, and {allowed} questions are allowed.", log=log)
         moody = bool(whim) and opt < n and Random(f"{whim}/{i}").random() < 0.4
@@ -78,6 +79,7 @@ def _judge_gallop(answer: Answer, n: int, opt: int, whim: int) -> None:
     if j is None:
         require(highest_no == n - 1, "You return None without a NO at the last position.", log=log)
     else:
+        j = whole(j)
         require((j, True) in log, f"You return {j!r} without having heard a YES there.", log=log)
         why = f"You return {j}, but no NO that you heard rules out that OPT is at {j - 1}."
         require(j <= highest_no + 1, why, log=log)
@@ -111,9 +113,9 @@ def _draw_questions(title: str, n: int, opt: int, whim: int, log: Any = ()) -> A
     optimum = {"the position of OPT": [(0, opt)]} if opt < n else {}
     return draw_series(title, series, optimum, False, xlabel="question", ylabel="position asked")
 
-# %% ../../../nbs/teach/tasks/thresholds.ipynb #014ae15b
+# %% ../../../nbs/teach/tasks/thresholds.ipynb #1719fb68
 def _judge_trap(answer: Answer, n: int) -> None:
-    C, F = ([Fraction(x) for x in places] for places in answer(n))
+    C, F = (several(number, places) for places in parts(answer(n), 2))
     require(len(C) == len(F) == n, f"Place {n} of each, not {len(C)} clients and {len(F)} sites.")
     pairs = sorted((abs(C[v] - F[u]), v, u) for v in range(n) for u in range(n))
     taken: dict[int, int] = {}

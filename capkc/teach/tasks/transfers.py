@@ -3,12 +3,11 @@
 # %% auto #0
 __all__ = ['Amounts', 'TASKS']
 
-# %% ../../../nbs/teach/tasks/transfers.ipynb #159a7370
+# %% ../../../nbs/teach/tasks/transfers.ipynb #76f5d43d
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations
-from numbers import Integral, Rational
 from random import Random
 from typing import Any
 
@@ -17,13 +16,14 @@ import networkx as nx
 from ...paper.exactness import Opening
 from ...paper.preliminaries import Graph, Node, Verdict, ball, facility
 from ...paper.transfers import is_transfer
+from ..judging.forms import exact, ordered, parts, several, whole
 from ..judging.pictures import draw_graph, draw_tree
 from ..judging.programs import integral_transfer
 from ..judging.task import Answer, Case, Task, family, require, times
 
 Amounts = list[Fraction]
 
-# %% ../../../nbs/teach/tasks/transfers.ipynb #ec9a083a
+# %% ../../../nbs/teach/tasks/transfers.ipynb #517b470f
 def _tree(parent: Sequence[Any]) -> Graph:
     T: Graph = nx.empty_graph(map(facility, range(len(parent))))
     T.add_edges_from((facility(v), facility(parent[v])) for v in range(1, len(parent)))
@@ -35,10 +35,10 @@ def _by_vertex(values: Sequence[Any]) -> dict[Node, Any]:
 
 
 def _opened(result: Any, y: Amounts) -> list[Node]:
-    F = list(result)
-    known = all(isinstance(v, Integral) and v in range(len(y)) for v in F)
+    F = several(whole, result)
+    known = all(v in range(len(y)) for v in F)
     require(known, f"Return numbers of vertices, from 0 to {len(y) - 1}, and not {F!r:.60}.")
-    marks = {"your F": [facility(int(v)) for v in F]}
+    marks = {"your F": [facility(v) for v in F]}
     require(len(set(F)) == len(F), f"Your F = {F} opens a vertex twice.", marks=marks)
     require(len(F) == sum(y), f"You open {len(F)}, and y adds up to {sum(y)}.", marks=marks)
     return sorted(marks["your F"])
@@ -108,18 +108,18 @@ def _draw_priced(title: str, parent: list[Any], y: Amounts, price: list[int], **
     notes = [f"f{v}: ${price[v]}" + f"\ny = {a}" * bool(a % 1) for v, a in enumerate(y)]
     return draw_tree(title, _tree(parent), y=_by_vertex(y), notes=_by_vertex(notes), **layers)
 
-# %% ../../../nbs/teach/tasks/transfers.ipynb #1eda0729
+# %% ../../../nbs/teach/tasks/transfers.ipynb #1f4be005
 def _judge_almost(answer: Answer, n: int) -> None:
-    parent, L, y = map(list, answer(n))
+    parent, L, y = parts(answer(n), 3)
+    parent = ordered(lambda above: above if above is None else whole(above), parent)
+    L, y = ordered(whole, L), ordered(exact, y)
     require(len(parent) == len(L) == len(y), "The three lists must be equally long.")
     require(1 <= len(y) <= 6 * n, f"Use 1 to {6 * n} vertices, not {len(y)}.")
-    ordered = all(parent[v] in range(v) for v in range(1, len(y)))
-    require(parent[0] is None and ordered, "We need parent[0] = None, and 0 ≤ parent[v] < v.")
-    whole = all(isinstance(room, Integral) and 1 <= int(room) <= 1000 for room in L)
-    require(whole, "Capacities must be whole numbers from 1 to 1000.")
-    exact = all(isinstance(a, Rational) and int(a.denominator) <= 1000 for a in y)
-    require(exact, "Give y in whole numbers and Fractions, with denominators up to 1000.")
-    T, room, at = _tree(parent), _by_vertex(L), _by_vertex([Fraction(a) for a in y])
+    rooted = all(parent[v] in range(v) for v in range(1, len(y)))
+    require(parent[0] is None and rooted, "We need parent[0] = None, and 0 ≤ parent[v] < v.")
+    require(all(1 <= room <= 1000 for room in L), "Capacities must lie between 1 and 1000.")
+    require(all(a.denominator <= 1000 for a in y), "The denominators of y may be up to 1000.")
+    T, room, at = _tree(parent), _by_vertex(L), _by_vertex(y)
     tree: dict[str, Any] = {"T": T, "L": room, "y": at}
     for v, a in enumerate(at.values()):
         least = 1 - Fraction(1, n) if v in parent else Fraction()
