@@ -6,16 +6,18 @@ import os
 import re
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import nbformat
+import pytest
+from answers import SOURCES, leaks, text_of
 from browsing import jupyter_environment
+from released import run_cells
 
+from capkc.teach import kit
 from tools import ROOT
 from tools.kernels import sockets
-
-SOURCES = sorted((ROOT / "nbs" / "assignments").glob("*.ipynb"))
-SECRETS = re.compile(r"SOLUTION|HIDDEN TESTS|Marking guide|\bgrade\(")
 
 
 def read(path):
@@ -42,22 +44,6 @@ def answers(student):
         for node in body
         if isinstance(node, ast.FunctionDef)
     }
-
-
-def leaks(handout, source):
-    "Whatever the notebook `handout` has of the secrets of `source`, or of stored output."
-    text = "\n".join(cell.source for cell in handout.cells)
-    regions = re.findall(
-        r"BEGIN (?:SOLUTION|HIDDEN TESTS)[^\n]*\n(.*?)\n[^\n]*END (?:SOLUTION|HIDDEN TESTS)",
-        "\n".join(cell.source for cell in source.cells),
-        re.DOTALL,
-    )
-    assert len(regions) >= 7
-    lines = [line.strip() for region in regions for line in region.splitlines()]
-    public = ("lp.solve(", "lp += ")  # the PuLP example has such lines too
-    found = [line for line in lines if len(line) > 25 and line in text]
-    outputs = [output for cell in handout.cells for output in cell.get("outputs", [])]
-    return [line for line in found if not line.startswith(public)] + SECRETS.findall(text) + outputs
 
 
 def run(folder, *command):
@@ -131,8 +117,7 @@ class Course:
 def graded_course(folder, names, **others):
     "A course after the whole cycle. `others` are further students, who hand in the first only."
     course = Course(folder, names)
-    course.submit("untouched", {})
-    for student in ["reference", "different", "wrong"]:
+    for student in ["different", "wrong"]:
         course.submit(student, answers(student))
     for student, code in others.items():
         course.submit(student, answers("reference") | code, names[:1])
@@ -144,21 +129,34 @@ class Cycle:
     "What must hold for every assignment. A test class adds the fixtures `course` and `name`."
 
     def test_the_handout_holds_no_secret(self, course, name):
-        assert leaks(read(course.path("release", name)), read(course.path("source", name))) == []
+        handout = course.path("release", name)
+        assert leaks(text_of(handout.read_bytes()), name) == []
+        assert not any(cell.get("outputs") for cell in read(handout).cells)
 
     def test_right_answers_get_all_but_the_written_points(self, course, name):
         most = 30 if name == "6_capstone" else 20
-        for student in ["reference", "different"]:
-            assert set(course.points(student, name).values()) == {(1, 4)}
-            assert course.total(student, name) == (most - 5, most)
+        assert set(course.points("different", name).values()) == {(1, 4)}
+        assert course.total("different", name) == (most - 5, most)
 
-    def test_the_reference_runs_without_an_error_or_a_warning(self, course, name):
-        cells = read(course.path("autograded/reference", name)).cells
-        outputs = [output for cell in cells for output in cell.get("outputs", [])]
-        assert [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"] == []
+    def test_the_reference_earns_all_without_an_error_or_a_warning(self, course, name, capfd):
+        "The student above has shown that nbgrader adds up. This needs no kernel."
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
+            cells = list(run_cells(course.path("source", name)))
+        points = [value for cell, value in cells if "BEGIN HIDDEN TESTS" in cell.source]
+        assert points == [4] * len(course.points("different", name))
+        assert capfd.readouterr().err == ""
 
     def test_an_untouched_handout_gets_nothing(self, course, name):
-        assert course.total("untouched", name)[0] == 0
+        stubs, names = answer_cells(read(course.path("release", name))), {}
+        for cell in stubs.values():
+            exec(cell.source, names)
+        source = "\n".join(cell.source for cell in read(course.path("source", name)).cells)
+        tasks = re.findall(r'grade\("([\w.]+)", (\w+)', source)
+        assert [function for _, function in tasks] == list(stubs)
+        for task, function in tasks:
+            assert kit.grade(task, names[function], points=4, seed=0) == 0
+            with pytest.raises(AssertionError):
+                kit.check(task, names[function], seed=0)
 
     def test_each_wrong_answer_loses_the_check_and_half_of_the_rest_or_more(self, course, name):
         points = course.points("wrong", name)

@@ -10,7 +10,7 @@ from pathlib import Path
 from threading import Thread
 
 import pytest
-from answers import answer_lines
+from answers import leaks
 from browsing import (
     KERNEL_IDLE,
     chromium_page,
@@ -164,4 +164,4 @@ def test_the_site_shows_no_answers(articles):
         assert "# YOUR CODE HERE" in articles[f"assignments/{path.stem}.html"].get_text()
     for name, article in articles.items():
         text = article.get_text()
-        assert [line for line in answer_lines() if line in text] == [], name
+        assert leaks(text) == [], name

@@ -187,7 +187,7 @@ def test_flags_reference_and_read_agree():
     assert (
         set(re.findall(r"--[a-z][a-z-]*", page)) - {"--help", "--version", "--no-browser"} == flags
     )
-    for module in (ROOT / "capkc/io").glob("*.py"):
+    for module in (ROOT / "capkc/io").rglob("*.py"):
         assert set(re.findall(r"--[a-z][a-z-]+", module.read_text("utf-8"))) <= flags, module
     search = {"file", "facilities", "method", "time_limit", "seed", "as_object", "out", "plot"}
     for name in {option.name for option in main.commands["solve"].params} - search:

@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import nbformat
 import pytest
+from answers import SOURCES, leaks, text_of
 from click.testing import CliRunner
-from coursework import SOURCES, leaks, read
+from coursework import read
 
 import capkc
 from capkc.cli import main
@@ -153,7 +154,9 @@ def test_a_failed_check_gives_back_the_smallest_call(capsys):
 def test_the_version_for_self_study_has_the_checks_and_no_secret(path):
     source, handout = read(path), nbformat.reads(handouts()[path.name], as_version=4)
     nbformat.validate(handout)
-    assert leaks(handout, source) == [] and leaks(source, source)
+    assert leaks(text_of(handouts()[path.name]), path.stem) == []
+    assert leaks(text_of(path.read_bytes()), path.stem)
+    assert not any(cell.get("outputs") for cell in handout.cells)
     checks = [cell.source for cell in source.cells if cell.source.startswith("check(")]
     assert len(checks) >= 3 and set(checks) <= {cell.source for cell in handout.cells}
 

@@ -427,7 +427,7 @@ def test_tsplib_metrics(kind, point, metric, distance):
         ("client,S1,S2\na,1,2\n", {"sites": "name\nS1\nS3\n"}, "sites.dat, row 3, column 'name'"),
         ("3 2 1\n1 2 5\n", {}, "announces 2 edges, but 1 follow"),
         ("3 1 1\n1 4 5\n", {}, "line 2, column 2: 4 is no vertex"),
-        ("900000 1 1\n1 2 5\n", {}, "GB"),
+        ("9000000 1 1\n1 2 5\n", {}, "2,000,000 points"),
         ("3\n1 0 0\n2 1 1\n", {}, "announces 3 points"),
         ("1 0 0\n2 1\n", {}, "line 2 has 2 values"),
         ("1 0 0\n2 1 x\n", {}, "line 2, column 3"),
@@ -440,7 +440,6 @@ def test_tsplib_metrics(kind, point, metric, distance):
             "row 2, column 'at': '40.7, -73.9' has both",
         ),
         ("name,geom\nA,POINT (-73.9 40.7)\nB,POINT (-73 40)", {}, "both coordinates in one cell"),
-        (TOWNS, {"k": None}, "-k"),
         (TOWNS, {"capacity": "beds"}, "its columns are 'name', 'lat', 'lon' and 'capacity'"),
         (TOWNS, {"capacity": "1,000"}, "plain digits"),
         (TOWNS, {"outliers": "120%"}, "--outliers"),
@@ -451,6 +450,10 @@ def test_tsplib_metrics(kind, point, metric, distance):
 )
 def test_refusals(content, options, message):
     assert message in refusal(content, **options)
+
+
+def test_k_may_wait():
+    assert load(TOWNS, k=None).k is None
 
 
 @pytest.mark.parametrize(

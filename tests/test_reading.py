@@ -6,7 +6,7 @@ import sys
 
 import nbformat
 import pytest
-from answers import answer_lines, text_of
+from answers import leaks, text_of
 from browsing import jupyter_environment
 from jupyterlab.labapp import LabApp
 from nbformat.sign import NotebookNotary
@@ -45,7 +45,7 @@ def test_the_copy_has_every_notebook_and_no_answer(book):
     assert copied == [path.relative_to(ROOT / "nbs") for path in notebooks(ROOT / "nbs")]
     for name in copied:
         text = text_of((book / name).read_bytes())
-        assert [line for line in answer_lines() if line in text] == [], name
+        assert leaks(text) == [], name
 
 
 def test_the_links_of_the_copied_notebooks_work(book):

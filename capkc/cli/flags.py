@@ -3,17 +3,19 @@
 # %% auto #0
 __all__ = ['PATH', 'problem_flags', 'reading_flags', 'answer_flags', 'read_problem']
 
-# %% ../../nbs/cli/flags.ipynb #36f90d9d
+# %% ../../nbs/cli/flags.ipynb #b5f9a3eb
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..io.formats.catalogue import FORMATS
 from ..io.options import CHOICES, flag
 from ..io.read import read
 from ..io.saving import check_target
 from ..model.distances import METRICS
+from ..model.errors import InvalidInput
 from ..model.instance import Instance
 
 # %% ../../nbs/cli/flags.ipynb #dc3d11c0
@@ -61,10 +63,12 @@ problem_flags = _together(
     click.option("--soft", is_flag=True, help="Let several facilities open at one site."),
 )
 
-# %% ../../nbs/cli/flags.ipynb #006eb388
+# %% ../../nbs/cli/flags.ipynb #b8602b37
 def _choice(option: str, text: str) -> _Decorator:
     return click.option(
-        flag(option), type=click.Choice(CHOICES[option], case_sensitive=False), help=text
+        flag(option),
+        type=click.Choice({"format": FORMATS, **CHOICES}[option], case_sensitive=False),
+        help=text,
     )
 
 
@@ -116,16 +120,23 @@ reading_flags = _together(
     ),
 )
 
-# %% ../../nbs/cli/flags.ipynb #77561ebf
+# %% ../../nbs/cli/flags.ipynb #9f29cbbc
 def read_problem(
-    file: Path, facilities: Path | None, outputs: Iterable[Path | None] = (), **given: Any
+    file: Path,
+    facilities: Path | None,
+    outputs: Iterable[Path | None] = (),
+    needs_k: bool = True,
+    **given: Any,
 ) -> Instance:
     "The instance that `problem_flags` and `reading_flags` describe, if `outputs` can be written."
     if given["p"] is not None and given["outliers"] is not None:
         raise click.UsageError("give -p/--serve or --outliers, not both")
     for path in filter(None, outputs):
         check_target(path, [file, facilities or file])
-    return read(file, facilities, **given)
+    instance = read(file, facilities, **given)
+    if needs_k and instance.k is None:
+        raise InvalidInput("k is missing: say with -k how many facilities to open")
+    return instance
 
 # %% ../../nbs/cli/flags.ipynb #25b03ab3
 answer_flags = _together(

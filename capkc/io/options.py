@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CHOICES', 'flag', 'quoted', 'listed', 'Options']
 
-# %% ../../nbs/io/options.ipynb #0653a737
+# %% ../../nbs/io/options.ipynb #6b13a61a
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +11,6 @@ from typing import Any
 from ..model.errors import InvalidInput
 
 CHOICES = {
-    "format": ("points", "wide", "long", "geojson", "tsplib", "list", "pmed"),
     "decimal": ("point", "comma"),
     "repeats": ("min", "max", "first", "last"),
 }

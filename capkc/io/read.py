@@ -3,167 +3,25 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/io/read.ipynb #02682d8f
+# %% ../../nbs/io/read.ipynb #ab8dd6a7
 import dataclasses
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .formats.catalogue import load
-from .formats.geojson import read_geojson
-from .formats.layout import layout
-from .formats.lists import read_list
-from .formats.long import read_long
-from .formats.orlib import read_pmed
-from .formats.points import Part, Places, capacities, capacity_column, read_points
-from .formats.tsplib import read_tsplib
-from .formats.wide import read_wide
-from .options import Options, flag, listed, quoted
-from .tables.columns import chosen, matches, note_unused, square_up
-from .tables.numbers import fault
-from .tables.sheet import Sheet
-from ..model.distances import Table, metric_named
-from ..model.errors import InvalidInput, counted
+from .formats.catalogue import content
+from .formats.file import File
+from .formats.points import Places
+from .joining import from_places, with_sites
+from .options import Options, flag, quoted
+from .tables.decoding import read_bytes
+from ..model.distances import metric_named
+from ..model.errors import InvalidInput
 from ..model.instance import Instance
-
-# %% ../../nbs/io/read.ipynb #47aee304
-def _content(path: Path, options: Options, part: Part) -> Places | Instance:
-    loaded = load(path, options, "facility_sheet" if part == "sites" else "sheet")
-    if isinstance(loaded, Sheet):
-        kind = "points" if part == "sites" else options.format or layout(loaded)
-        return (
-            read_points(loaded, part)
-            if kind == "points"
-            else {"wide": read_wide, "long": read_long}[kind](loaded)
-        )
-    kind, text, notes = loaded
-    if kind in ("geojson", "list"):
-        places = {"geojson": read_geojson, "list": read_list}[kind](text, str(path), options, part)
-        return dataclasses.replace(places, notes=places.notes + notes)
-    return read_tsplib(text, str(path), options) if kind == "tsplib" else read_pmed(text, str(path))
-
-# %% ../../nbs/io/read.ipynb #7257afae
-_MEANING = {
-    "haversine": "great-circle kilometres",
-    "euclidean": "straight lines, in the unit of the coordinates",
-    "euc_2d": "straight lines rounded to whole numbers (--metric euclidean does not round)",
-    "ceil_2d": "straight lines rounded up (--metric euclidean does not round)",
-    "att": "TSPLIB's pseudo-Euclidean ones",
-    "geo": "TSPLIB's whole kilometres on the globe",
-}
-
-
-def _look_swapped(clients: Places, sites: Places) -> bool:
-    ours, theirs = (np.median(places.coordinates, axis=0) for places in (clients, sites))
-    apart = np.linalg.norm(ours - theirs)
-    return bool(
-        apart > 2 * np.ptp(clients.coordinates, axis=0).max()
-        and apart > 5 * np.linalg.norm(ours - theirs[::-1])
-    )
-
-
-def _from_places(clients: Places, sites: Places | Instance) -> Instance:
-    if not isinstance(sites, Places):
-        raise InvalidInput(
-            f"{clients.source} has coordinates, so the file given with --facilities needs them too"
-        )
-    if sites.metric != clients.metric:
-        raise InvalidInput(
-            f"{clients.source} is for the metric {clients.metric}, but {sites.source} is for "
-            f"{sites.metric}. If both are in the same coordinates, give --metric"
-        )
-    second = None if sites is clients else sites.coordinates
-    try:
-        instance = Instance.from_points(
-            clients.coordinates,
-            second,
-            metric=clients.metric,
-            client_names=clients.names,
-            facility_names=sites.names,
-            k=0,
-            capacity=sites.capacity,
-        )
-    except InvalidInput as error:
-        raise InvalidInput(
-            f"{listed(dict.fromkeys([clients.source, sites.source]))}: {error}"
-        ) from None
-    notes = clients.notes + ([] if second is None else sites.notes)
-    if second is not None and _look_swapped(clients, sites):
-        notes.append(
-            "The sites lie far from the clients. Check whether one file has its two coordinates "
-            "swapped."
-        )
-    each = "Each row counts as one client" + ", and is a candidate site" * (second is None)
-    return dataclasses.replace(
-        instance,
-        notes=(
-            *notes,
-            f"Distances are {_MEANING[clients.metric]}: metric {clients.metric}. {each}.",
-        ),
-    )
-
-# %% ../../nbs/io/read.ipynb #f463379a
-def _site_list(path: Path, options: Options, known: set[Any]) -> tuple[Sheet, int]:
-    sheet = load(path, options, "facility_sheet")
-    if not isinstance(sheet, Sheet):
-        raise InvalidInput(
-            f"{path} must be a CSV or xlsx table that names the sites, since the first file holds "
-            "distances"
-        )
-    if known & set(sheet.header) and not sheet.header[1:]:  # a bare list of names
-        sheet.rows, sheet.lines, sheet.header = (
-            [sheet.header, *sheet.rows],
-            [sheet.header_line, *sheet.lines],
-            [""],
-        )
-    square_up(sheet)
-    j = chosen(sheet, "facility_column")
-    if j is None:
-        j = max(
-            range(len(sheet.header)),
-            key=lambda j: (
-                len(known & set(sheet.column(j))),
-                not matches([sheet.header[j]], "capacity"),
-            ),
-        )
-    return sheet, j
-
-
-def _with_sites(instance: Instance, path: Path, options: Options) -> Instance:
-    position = {name: u for u, name in enumerate(instance.facility_names)}
-    sheet, j = _site_list(path, options, set(position))
-    room, faults = capacities(sheet, beside := capacity_column(sheet, [j]))
-    first: dict[str, int] = {}
-    for i, name in enumerate(sheet.column(j)):
-        if name not in position or first.setdefault(name, i) != i:
-            faults[i] = fault(
-                sheet,
-                i,
-                j,
-                "is listed twice"
-                if name in position
-                else "is no site in the distances (--facility-column chooses the column of names)",
-            )
-    sheet.reject(faults)
-    note_unused(sheet, [j, beside])
-    kept = [position[name] for name in sheet.column(j)]
-    notes = [
-        f"{sheet.source}: {len(kept):,} of those {counted(len(position), 'site')} are candidates, "
-        f"by the names in column {sheet.title(j)}.",
-        *sheet.notes,
-    ]
-    fewer = dataclasses.replace(
-        instance,
-        distances=Table(instance.distances.matrix[:, kept]),
-        facility_names=tuple(instance.facility_names[u] for u in kept),
-        capacity=None if instance.capacity is None else instance.capacity[kept],
-        notes=(*instance.notes, *notes),
-    )
-    return fewer if room is None else fewer.replace(capacity=np.delete(room, list(faults)))
 
 # %% ../../nbs/io/read.ipynb #9fa3c930
 def _capacity(capacity: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -200,7 +58,7 @@ def _outliers(outliers: Any, n: int) -> Any:
         f"--outliers is {quoted(outliers)}: give a count such as 12, or a share from 0% to 100%"
     )
 
-# %% ../../nbs/io/read.ipynb #03877c33
+# %% ../../nbs/io/read.ipynb #3f9d7ac5
 def _path(path: object, what: str) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInput(
@@ -225,18 +83,18 @@ def _options(given: dict[str, Any], **more: Any) -> Options:
         values["metric"] = metric_named(values["metric"]).name
     return Options(**values, **more)
 
-
+# %% ../../nbs/io/read.ipynb #09f1f9e3
 def _instance(path: Path, sites: Path | None, options: Options) -> Instance:
-    first = _content(path, options, "both" if sites is None else "clients")
+    first = content(File(str(path), read_bytes(path), options, "clients" if sites else "both"))
     if sites is None:
-        instance = _from_places(first, first) if isinstance(first, Places) else first
-    else:
-        second = dataclasses.replace(options, format=None)
-        instance = (
-            _from_places(first, _content(sites, second, "sites"))
-            if isinstance(first, Places)
-            else _with_sites(first, sites, second)
-        )
+        return from_places(first, first) if isinstance(first, Places) else first
+    second = File(str(sites), read_bytes(sites), dataclasses.replace(options, format=None), "sites")
+    if isinstance(first, Places):
+        return from_places(first, content(second))
+    return with_sites(first, second)
+
+
+def _check_all_taken(instance: Instance, path: Path, sites: Path | None, options: Options) -> None:
     for option in options.left_over():
         value = getattr(options, option)
         given = flag(option) + ("" if value is True else f" {quoted(value)}")
@@ -248,9 +106,19 @@ def _instance(path: Path, sites: Path | None, options: Options) -> Instance:
                 note for note in instance.notes if note.startswith((str(path), str(sites or path)))
             )
         )
-    return instance
 
-# %% ../../nbs/io/read.ipynb #a7afddb6
+# %% ../../nbs/io/read.ipynb #93528399
+@contextmanager
+def _naming_keywords() -> Iterator[None]:
+    try:
+        yield
+    except InvalidInput as error:
+        if named := re.search(r"(?<!\S)--?([a-z][a-z-]*)", str(error)):
+            keyword = named[1].replace("-", "_")
+            error.add_note(f"In capkc.read, {named[0]} is the keyword {keyword}.")
+        raise
+
+# %% ../../nbs/io/read.ipynb #17313c20
 def read(
     path: str | os.PathLike[str],
     facilities: str | os.PathLike[str] | None = None,
@@ -283,31 +151,14 @@ def read(
     - `symmetric`: fill a missing distance with that of the way back
     - `skip_bad_rows`: leave out rows with a missing or wrong value
     """
-    try:
+    with _naming_keywords():
         main = _path(path, "path")
-        sites = (
-            _path(facilities, "facilities")
-            if facilities is not None
-            else main
-            if options.get("facility_sheet")
-            else None
-        )
+        sites = main if options.get("facility_sheet") else None
+        sites = sites if facilities is None else _path(facilities, "facilities")
         for_readers, problem = _capacity(capacity)
-        instance = _instance(
-            main, sites, _options(options, two_files=sites is not None, **for_readers)
-        )
-        if k is None and instance.graph is None:
-            raise InvalidInput("k is missing: say with -k how many facilities to open")
-        return instance.replace(
-            k=instance.k if k is None else k,
-            p=p,
-            outliers=_outliers(outliers, instance.n_clients),
-            soft=soft,
-            **problem,
-        )
-    except InvalidInput as error:
-        if named := re.search(r"(?<!\S)--?([a-z][a-z-]*)", str(error)):
-            error.add_note(
-                f"In capkc.read, {named[0]} is the keyword {named[1].replace('-', '_')}."
-            )
-        raise
+        how = _options(options, two_files=sites is not None, **for_readers)
+        instance = _instance(main, sites, how)
+        _check_all_taken(instance, main, sites, how)
+        given = {"k": k, "p": p, "outliers": _outliers(outliers, instance.n_clients)}
+        problem |= {name: value for name, value in given.items() if value is not None}
+        return instance.replace(soft=soft or instance.soft, **problem)

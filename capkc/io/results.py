@@ -24,7 +24,7 @@ from ..model.errors import InvalidInput
 from ..model.instance import Instance
 from ..model.solution import Solution
 
-# %% ../../nbs/io/results.ipynb #ce4b8dac
+# %% ../../nbs/io/results.ipynb #9fa6fcd0
 def _plain(name: object) -> str | int:
     return name if isinstance(name, int) else str(name)
 
@@ -67,7 +67,7 @@ def site_rows(solution: Solution) -> list[dict[str, Any]]:
         for u, load in solution.loads.items()
     ]
 
-
+# %% ../../nbs/io/results.ipynb #145eb6c1
 def _facts(solution: Solution) -> dict[str, Any]:
     return {
         "radius": solution.radius,

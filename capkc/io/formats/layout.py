@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['layout']
 
-# %% ../../../nbs/io/formats/layout.ipynb #589dd585
+# %% ../../../nbs/io/formats/layout.ipynb #035a389e
 from collections import Counter
 
 from .distances import GAPS
@@ -14,9 +14,12 @@ from ..tables.numbers import is_number
 from ..tables.sheet import Sheet
 from ...model.errors import InvalidInput
 
-# %% ../../../nbs/io/formats/layout.ipynb #0fecbd1d
+_SAMPLE = 5000  # rows: enough for the labels of a long table to repeat
+_MOST_FIELDS = 20  # a table of points seldom has more columns, all of them numbers
+
+# %% ../../../nbs/io/formats/layout.ipynb #7b57d92b
 def _looks_long(sheet: Sheet) -> bool:
-    header, top = sheet.header, [row for row in sheet.rows[:5000] if len(row) >= 3]
+    header, top = sheet.header, [row for row in sheet.rows[:_SAMPLE] if len(row) >= 3]
     sides = {j for role in ("client", "facility", "from", "to") for j in matches(header, role)}
     lengths = [
         j
@@ -43,7 +46,7 @@ def _looks_long(sheet: Sheet) -> bool:
         )
     return len(sides) > 1 and (worded > 1 or repeats)
 
-
+# %% ../../../nbs/io/formats/layout.ipynb #f01cfd13
 def _looks_wide(sheet: Sheet) -> bool:
     if not any(sheet.header) or bare_square(sheet):
         return bare_square(sheet) and (any(sheet.header) or len(sheet.rows) > 2)
@@ -72,12 +75,17 @@ def _looks_wide(sheet: Sheet) -> bool:
         cell for row in sheet.rows[:20] for cell in row[start + 1 :] if cell.casefold() not in GAPS
     ]
     numeric = sum(map(is_number, body)) >= 0.5 * len(body)
-    return numeric and (not corner or named or (not data and (numbered(heads) or len(heads) > 20)))
+    return numeric and (
+        not corner or named or (not data and (numbered(heads) or len(heads) > _MOST_FIELDS))
+    )
 
-
+# %% ../../../nbs/io/formats/layout.ipynb #0d076f44
 def layout(sheet: Sheet) -> str:
     "Whether a sheet holds `points`, a `long` table or a `wide` one."
-    options, labels = sheet.options, Counter(next(filter(None, row)) for row in sheet.rows[:5000])
+    options, labels = (
+        sheet.options,
+        Counter(next(filter(None, row)) for row in sheet.rows[:_SAMPLE]),
+    )
     if options.distance_column:
         return "long"
     placed = options.x_column or options.y_column or options.lat_column or options.lon_column

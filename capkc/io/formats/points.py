@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['Part', 'Places', 'no_coordinates', 'capacity_column', 'capacities', 'name_column', 'distinct_names', 'read_points']
 
-# %% ../../../nbs/io/formats/points.ipynb #7ed477c3
+# %% ../../../nbs/io/formats/points.ipynb #b77a9546
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,7 +32,7 @@ from ...model.errors import InvalidInput, counted
 
 Part = Literal["clients", "sites", "both"]
 
-# %% ../../../nbs/io/formats/points.ipynb #0cd35974
+# %% ../../../nbs/io/formats/points.ipynb #35fb2c43
 @dataclass(frozen=True)
 class Places:
     "Named points from one file. On the globe, `coordinates` are (latitude, longitude)."
@@ -42,7 +42,7 @@ class Places:
     metric: str
     names: list[str]
     capacity: Floats | None
-    notes: list[str]
+    notes: Sequence[str]
 
 # %% ../../../nbs/io/formats/points.ipynb #379e8136
 def _pair(sheet: Sheet) -> tuple[str, str]:
@@ -218,7 +218,7 @@ def distinct_names(cells: list[str], notes: list[str]) -> list[str]:
         )
     return names
 
-# %% ../../../nbs/io/formats/points.ipynb #76fdcdaf
+# %% ../../../nbs/io/formats/points.ipynb #94b4120a
 def _note_doubts(sheet: Sheet, points: Floats, names: list[str], metric: str) -> None:
     if subtotals := [i for i, name in enumerate(names[:-1]) if is_total(name)]:
         sheet.notes.append(
@@ -240,7 +240,7 @@ def _note_doubts(sheet: Sheet, points: Floats, names: list[str], metric: str) ->
     ):
         sheet.notes.append("If x and y are longitude and latitude, give --metric haversine.")
 
-
+# %% ../../../nbs/io/formats/points.ipynb #5d492f03
 def read_points(sheet: Sheet, part: Part = "both", faults: dict[int, str] | None = None) -> Places:
     "The places in a sheet, which are the `part` of the problem. `faults` are known, by row."
     check_size(sheet.source, len(sheet.rows), "points")

@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['numbered', 'bare_square', 'read_wide']
 
-# %% ../../../nbs/io/formats/wide.ipynb #c49318f6
+# %% ../../../nbs/io/formats/wide.ipynb #14e10a9d
 import dataclasses
 import re
 
 import numpy as np
 
-from .distances import GAPS, distances_in, table_instance, with_notes
+from .distances import GAPS, distances_in, table_instance, unlabelled, with_notes
 from .points import capacities, capacity_column
 from ..options import listed, quoted
 from capkc.io.tables.columns import (
@@ -30,7 +30,7 @@ from ..tables.sheet import Sheet
 from ...model.errors import InvalidInput
 from ...model.instance import Instance
 
-# %% ../../../nbs/io/formats/wide.ipynb #341eb9b2
+# %% ../../../nbs/io/formats/wide.ipynb #956e5fc4
 def numbered(labels: list[str]) -> bool:
     "Whether labels are of one family, as S1, S2 or A, B are."
     stems = {re.sub(r"\d+$|(?<![^\W_])[^\W_]$", "#", label) for label in labels}
@@ -69,7 +69,7 @@ def _give_labels(sheet: Sheet) -> None:
         [[name, *row] for name, row in zip(names, sheet.rows, strict=True)],
     )
 
-
+# %% ../../../nbs/io/formats/wide.ipynb #fa08fea6
 def _label_column(sheet: Sheet) -> tuple[int, bool]:
     "The column of labels, and whether they are those of the sites."
     if (j := chosen(sheet, "client_column")) is not None:
@@ -115,7 +115,7 @@ def _check_labels(sheet: Sheet, label: int, columns: list[int]) -> None:
                 "Rename or delete one, or give --format long if each row is one pair"
             )
 
-# %% ../../../nbs/io/formats/wide.ipynb #560a040e
+# %% ../../../nbs/io/formats/wide.ipynb #f57b5302
 def _capacity_row(sheet: Sheet, label: int, columns: list[int]) -> dict[str, float] | None:
     name, labels = sheet.options.capacity, sheet.column(label)
     found = (
@@ -153,7 +153,7 @@ def _capacity_row(sheet: Sheet, label: int, columns: list[int]) -> dict[str, flo
         else {sheet.header[j]: value for j, value in zip(columns, room.tolist(), strict=True)}
     )
 
-
+# %% ../../../nbs/io/formats/wide.ipynb #cf1f17d4
 def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
     def other(j: int) -> bool:
         heading = [sheet.header[j]]
@@ -185,9 +185,9 @@ def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
         )
     return columns
 
-# %% ../../../nbs/io/formats/wide.ipynb #cc236e79
+# %% ../../../nbs/io/formats/wide.ipynb #7df971f1
 def read_wide(sheet: Sheet) -> Instance:
-    "A table with a row for each client and a column for each site, or the reverse. `k` is 0."
+    "A table with a row for each client and a column for each site, or the reverse."
     _give_labels(sheet)
     square_up(sheet)
     label, turned = _label_column(sheet)
@@ -198,10 +198,7 @@ def read_wide(sheet: Sheet) -> Instance:
     drop_totals(sheet, columns)
     _check_labels(sheet, label, columns)
     (d, faults), (values, wrong) = distances_in(sheet, columns), capacities(sheet, beside)
-    faults |= wrong | {
-        i: fault(sheet, i, label, "") for i, name in enumerate(sheet.column(label)) if not name
-    }
-    sheet.reject(faults)
+    sheet.reject(faults := faults | wrong | unlabelled(sheet, [label]))
     d, rows, heads = (
         np.delete(d, list(faults), axis=0),
         list(map(str, sheet.column(label))),

@@ -16,11 +16,9 @@ from ..limits import check_size
 from ..options import Options, listed, quoted
 from ...model.errors import InvalidInput
 
-# %% ../../../nbs/io/tables/sheet.ipynb #53bc47a7
+# %% ../../../nbs/io/tables/sheet.ipynb #53f9e670
 @dataclass
-class Sheet:
-    "The rows of a table that are not empty, with the padding of each cell removed."
-
+class _Grid:
     source: str
     rows: list[list[str]]
     lines: list[int]  # the number of each row in the file
@@ -49,6 +47,10 @@ class Sheet:
     def named(self, rows: list[int]) -> str:
         "Some rows by their numbers: `rows 4 and 7`."
         return f"{self.row_word}{'s' * (len(rows) > 1)} {listed(self.lines[i] for i in rows)}"
+
+# %% ../../../nbs/io/tables/sheet.ipynb #faa82e2b
+class Sheet(_Grid):
+    "The rows of a table that are not empty, with the padding of each cell removed."
 
     def drop(self, rows: list[int], why: str) -> None:
         "Leave out `rows`, and say so."

@@ -3,8 +3,7 @@
 # %% auto #0
 __all__ = ['plot_solution', 'solution_picture']
 
-# %% ../../../nbs/view/results/maps.ipynb #83c5b218
-from contextlib import suppress
+# %% ../../../nbs/view/results/maps.ipynb #1d604a87
 from typing import Any
 
 import networkx as nx
@@ -12,172 +11,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from scipy.spatial import ConvexHull, QhullError
 
 from ...model.checks import Floats
 from ...model.distances import Points
 from ...model.solution import Solution
-from .captions import caption, label_places
+from .marks import draw_marks, site_colours
 from .strips import plot_strips
 from capkc.view.style import (
-    BLUE,
-    CLIENT,
-    FACILITY,
     FAINT,
     GREY,
-    INK,
-    OUTLIER,
-    PALETTE,
     Picture,
-    sign,
 )
-
-# %% ../../../nbs/view/results/maps.ipynb #d655a642
-def _colours(solution: Solution, sites: Floats) -> Floats:
-    "A colour for each site."
-    index, nearest = (
-        np.zeros(len(sites), dtype=int),
-        np.full((len(PALETTE), len(solution.loads)), np.inf),
-    )
-    at = sites[list(solution.loads)]
-    for i, u in enumerate(solution.loads):
-        index[u] = c = nearest[:, i].argmax() if len(at) <= 5000 else i % len(PALETTE)
-        if len(at) <= 5000:
-            nearest[c] = np.minimum(nearest[c], np.hypot(*(at - at[i]).T))
-    return np.asarray(to_rgba_array(PALETTE)[index])
-
-# %% ../../../nbs/view/results/maps.ipynb #53d53965
-def _spokes(ax: Axes, ends: Floats, colours: Any, period: float, **style: Any) -> None:
-    turns = (
-        np.round((ends[:, 1, 0] - ends[:, 0, 0]) / period) * period
-        if period
-        else np.zeros(len(ends))
-    )
-    out, back = ends.copy(), ends[turns != 0]
-    out[:, 1, 0] -= turns
-    back[:, 0, 0] += turns[turns != 0]
-    lines = LineCollection([*out, *back], colors=[*colours, *colours[turns != 0]], **style)
-    ax.add_collection(lines, autolim=False)
-
-
-def _outlines(
-    ax: Axes, solution: Solution, clients: Floats, colours: Floats, period: float
-) -> None:
-    for u in list(solution.loads) if len(solution.loads) <= 300 else []:
-        own = clients[solution.assignment == u]
-        if len(own) > 2 and not 0 < period / 2 < np.ptp(own[:, 0]):
-            with suppress(QhullError):  # they lie on one line
-                corners = own[ConvexHull(own).vertices]
-                ax.fill(
-                    *corners.T,
-                    facecolor=(*colours[u, :3], 0.08),
-                    edgecolor=colours[u],
-                    linewidth=0.8,
-                    zorder=1,
-                )
-
-# %% ../../../nbs/view/results/maps.ipynb #cfd2fa74
-def _draw(
-    ax: Axes,
-    solution: Solution,
-    clients: Floats,
-    sites: Floats,
-    period: float = 0,
-    spokes: bool = True,
-) -> None:
-    phi, colours, opened = solution.assignment, _colours(solution, sites), list(solution.loads)
-    served, left = np.flatnonzero(phi >= 0), solution.outliers
-    closed = (
-        np.setdiff1d(np.arange(len(sites)), opened)
-        if not np.array_equal(clients, sites)
-        else served[:0]
-    )
-    dashes = "solid" if spokes else "dotted"  # in a graph a solid line would pass for an edge
-    load = "load" if solution.instance.capacity is None or len(opened) > 25 else "load of capacity"
-    signs = [
-        sign(
-            "open site" + f" ({load})" * (len(opened) <= 150),
-            FACILITY,
-            BLUE,
-            True,
-            markeredgecolor=INK,
-        ),
-        sign("client", CLIENT, BLUE, True, markersize=5),
-    ]
-    signs += [sign("closed site", FACILITY, GREY, markersize=5)] * bool(len(closed))
-    signs += [sign("outlier", OUTLIER, GREY)] * bool(len(left)) + [
-        sign("longest assignment", linestyle=dashes)
-    ] * bool(solution.radius)
-    caption(ax, solution, signs)
-    ends = np.stack([clients[served], sites[phi[served]]], axis=1)
-    longest = ends[[solution.distances[served].argmax()]] if solution.radius else ends[:0]
-    label_places(
-        ax, solution, clients, sites, np.linspace(longest[:, 0], longest[:, 1], 60).reshape(-1, 2)
-    )
-
-    size, many = float(np.clip(25_000 / max(len(clients), 1), 0.4, 20)), len(clients) > 3000
-    if many:
-        _outlines(ax, solution, clients, colours, period)
-    elif spokes:
-        _spokes(
-            ax,
-            ends,
-            colours[phi[served]],
-            period,
-            linewidths=0.7 if size > 10 else 0.4,
-            alpha=0.45,
-            zorder=1,
-        )
-    if solution.radius:
-        _spokes(
-            ax, longest, to_rgba_array(INK), period, linewidths=1.8, linestyles=dashes, zorder=4
-        )
-    small = float(np.clip(6000 / max(len(closed), 1), 1, 22))
-    ax.scatter(
-        sites[closed, 0],
-        sites[closed, 1],
-        s=small,
-        c="white",
-        marker=FACILITY,
-        edgecolors=GREY,
-        linewidths=small / 25,
-        zorder=2,
-    )
-    ax.scatter(
-        clients[served, 0],
-        clients[served, 1],
-        s=size,
-        c=colours[phi[served]],
-        marker=CLIENT,
-        linewidths=0,
-        zorder=3,
-        rasterized=many,
-    )
-    cross = 36 if len(left) <= 30 else max(1.6 * size, 1.5)
-    ax.scatter(
-        clients[left, 0],
-        clients[left, 1],
-        s=cross,
-        c=GREY,
-        marker=OUTLIER,
-        linewidths=min(1.4, cross**0.5 / 4),
-        zorder=3,
-        rasterized=many,
-    )
-    big = float(np.clip(2500 / max(len(opened), 1), 6, 70))
-    ax.scatter(
-        sites[opened, 0],
-        sites[opened, 1],
-        s=big,
-        c=colours[opened],
-        marker=FACILITY,
-        edgecolors=INK,
-        linewidths=min(1.2, big / 30),
-        zorder=5,
-    )
 
 # %% ../../../nbs/view/results/maps.ipynb #1475c878
 def _unwrapped(longitudes: Floats) -> Floats:
@@ -195,7 +41,7 @@ def _degree_ticks(negative: str, positive: str) -> FuncFormatter:
 
     return FuncFormatter(text)
 
-# %% ../../../nbs/view/results/maps.ipynb #113bf1f6
+# %% ../../../nbs/view/results/maps.ipynb #e77d0f29
 def _flat(points: Points) -> tuple[Floats, float]:
     "The clients and then the sites in the plane, and the height of a unit over its width."
     xy = np.r_[points.clients, points.facilities]
@@ -233,9 +79,11 @@ def _map(ax: Axes, solution: Solution, points: Points) -> None:
         ax.locator_params(nbins=6)
         if points.clients.shape[1] > 2:
             ax.set(xlabel="first principal component", ylabel="second principal component")
-    _draw(ax, solution, xy[: points.shape[0]], xy[points.shape[0] :], 360 * points.metric.on_globe)
+    draw_marks(
+        ax, solution, xy[: points.shape[0]], xy[points.shape[0] :], 360 * points.metric.on_globe
+    )
 
-# %% ../../../nbs/view/results/maps.ipynb #35c3c587
+# %% ../../../nbs/view/results/maps.ipynb #1df52c86
 def _given_positions(G: "nx.Graph[Any]") -> dict[Any, Any]:
     given = nx.get_node_attributes(G, "pos")
     return (
@@ -264,8 +112,8 @@ def _graph(ax: Axes, solution: Solution, G: "nx.Graph[Any]") -> None:
     )
     _frame(ax, np.array(list(at.values()), dtype=float), 1)
     ax.set_axis_off()
-    _draw(ax, solution, clients, sites, spokes=False)
-    colours = _colours(solution, sites)
+    draw_marks(ax, solution, clients, sites, spokes=False)
+    colours = site_colours(solution, sites)
     inside = [a in owner and owner[a] == owner.get(b) for a, b in G.edges()]
     looks = [
         colours[owner[a]] if own else FAINT for (a, _), own in zip(G.edges(), inside, strict=True)
@@ -278,15 +126,19 @@ def _graph(ax: Axes, solution: Solution, G: "nx.Graph[Any]") -> None:
     )
     ax.add_collection(lines, autolim=False)
 
-# %% ../../../nbs/view/results/maps.ipynb #f2366cbb
+# %% ../../../nbs/view/results/maps.ipynb #19bfd925
+_MOST_SPRINGS = 150  # nodes without positions; more make a hairball
+_MOST_EDGES = 20_000  # with positions
+
+
 def _kind(solution: Solution) -> str:
     I = solution.instance
     if not I.n_clients or not I.n_facilities:
         return "strips"
     if isinstance(I.distances, Points):
         return "map"
-    if I.graph is not None and I.graph.number_of_edges() <= 20_000:
-        small = len(I.graph) <= 150 and I.graph.number_of_edges() <= 450
+    if I.graph is not None and I.graph.number_of_edges() <= _MOST_EDGES:
+        small = len(I.graph) <= _MOST_SPRINGS and I.graph.number_of_edges() <= 3 * _MOST_SPRINGS
         return "graph" if small or _given_positions(I.graph) else "strips"
     return "strips"
 

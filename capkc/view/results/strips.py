@@ -3,72 +3,61 @@
 # %% auto #0
 __all__ = ['plot_strips']
 
-# %% ../../../nbs/view/results/strips.ipynb #065797bd
+# %% ../../../nbs/view/results/strips.ipynb #11b1bc85
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...model.checks import Floats
 from ...model.solution import Solution
 from .captions import caption, load_text, plain_text, short_name
 from ..style import BLUE, CLIENT, FAINT, GREY, INK, OUTLIER, RED, sign
 
-# %% ../../../nbs/view/results/strips.ipynb #2c5d0f0c
+# %% ../../../nbs/view/results/strips.ipynb #2d28d75f
+_MOST_ROWS = 40  # beyond this, the names of the sites would overlap
+
+
+def _dots(ax: Axes, x: Floats, rows: Any, size: float, colour: str, **look: Any) -> None:
+    jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(x))
+    ax.scatter(x, jitter + rows, size, colour, zorder=3, **look)
+
+
+def _name_rows(ax: Axes, solution: Solution, more: list[str]) -> None:
+    I, loads = solution.instance, solution.loads
+    if len(loads) > _MOST_ROWS:
+        ax.set(yticks=[], ylabel="a row for each open site")
+        return
+    names = [
+        f"{short_name(I.facility_names[u])} ({load_text(solution, u, load)})"
+        for u, load in loads.items()
+    ]
+    ax.set_yticks(range(len(names + more)), names + more, **plain_text())
+    ax.grid(axis="y", color=FAINT, linewidth=0.5)
+    ax.set_ylabel("site (load)" if I.capacity is None else "site (load of capacity)")
+
+# %% ../../../nbs/view/results/strips.ipynb #7b05309b
 def plot_strips(ax: Axes, solution: Solution) -> None:
     "Draw a row for each open site, with its clients at their distances."
     I, phi, left = solution.instance, solution.assignment, solution.outliers
     opened, served = np.array(list(solution.loads), dtype=int), np.flatnonzero(phi >= 0)
-    jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(phi))
-    rows, size = (
-        np.searchsorted(opened, phi[served]),
-        float(np.clip(min(20_000 / (1 + len(phi)), 900 / (1 + len(opened))), 2, 20)),
-    )
-    ax.scatter(
-        solution.distances[served],
-        rows + jitter[served],
-        size,
-        BLUE,
-        marker=CLIENT,
-        linewidths=0,
-        alpha=0.75,
-        clip_on=False,
-        zorder=3,
-    )
+    size = float(np.clip(min(20_000 / (1 + len(phi)), 900 / (1 + len(opened))), 2, 20))
+    look = {"marker": CLIENT, "linewidths": 0, "alpha": 0.75, "clip_on": False}
+    _dots(ax, solution.distances[served], np.searchsorted(opened, phi[served]), size, BLUE, **look)
     ax.axvline(solution.radius, color=INK, linewidth=1.2)
-    names = [
-        f"{short_name(I.facility_names[u])} ({load_text(solution, u, load)})"
-        for u, load in list(solution.loads.items())[:41]
-    ]
-    signs = [sign("client", CLIENT, BLUE, True, markersize=5), sign("radius")]
+    signs, more = [sign("client", CLIENT, BLUE, True, markersize=5), sign("radius")], []
     if 0 < solution.lower_bound < solution.radius:
         ax.axvline(solution.lower_bound, color=RED, linewidth=1.2, linestyle="--")
         signs.append(sign("lower bound", colour=RED, linestyle="--"))
     if len(left):
-        nearest = I.distances.block(left, opened).min(axis=1, initial=np.inf)
-        reached = np.isfinite(nearest)
-        ax.scatter(
-            nearest[reached],
-            len(opened) + jitter[left][reached],
-            max(size, 12),
-            GREY,
-            marker=OUTLIER,
-            linewidths=1,
-        )
-        names.append(
-            f"outliers ({len(left):,}"
-            + f", {(~reached).sum():,} out of reach" * (not reached.all())
-            + ")"
-        )
+        nearest = I.distances.nearest(opened)[0][left]
+        lost = int(np.isinf(nearest).sum())
+        reached = nearest[nearest < np.inf]
+        _dots(ax, reached, len(opened), max(size, 12), GREY, marker=OUTLIER, linewidths=1)
+        more = [f"outliers ({len(left):,}" + f", {lost:,} out of reach" * bool(lost) + ")"]
         signs.append(sign("outlier, from the nearest open site", OUTLIER, GREY))
-    if len(opened) <= 40:
-        ax.set_yticks(range(len(names)), names, **plain_text())
-        ax.grid(axis="y", color=FAINT, linewidth=0.5)
-    else:
-        ax.set_yticks([])
-    ax.set_ylabel(
-        ("site (load)" if I.capacity is None else "site (load of capacity)")
-        if len(opened) <= 40
-        else "a row for each open site"
-    )
+    _name_rows(ax, solution, more)
     ax.set_xlabel("distance" + f" ({I.unit})" * bool(I.unit), **plain_text())
-    ax.set(xlim=(0, None), ylim=(max(1, len(opened) + bool(len(left))) - 0.4, -0.6), axisbelow=True)
+    ax.set(xlim=(0, None), ylim=(max(1, len(opened) + len(more)) - 0.4, -0.6), axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     caption(ax, solution, signs)
