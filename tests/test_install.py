@@ -1,7 +1,6 @@
 """Each way to install, tried on a fresh clone of the working tree, in a new environment."""
 
 import json
-import os
 import re
 import shlex
 import shutil
@@ -24,11 +23,17 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 PNG = b"\x89PNG"
 
 
+@pytest.fixture(autouse=True, scope="module")
+def plain_environment():
+    with pytest.MonkeyPatch.context() as patch:
+        for name in "PYTHONPATH", "MAKEFLAGS", "MAKELEVEL", "ARGS", "VENV":
+            patch.delenv(name, raising=False)
+        patch.setenv("PIP_COMPILE", "false")  # most of SciPy and pandas is never imported
+        yield
+
+
 @pytest.fixture(autouse=True)
 def outside_the_checkout(monkeypatch, tmp_path):
-    for name in "PYTHONPATH", "MAKEFLAGS", "MAKELEVEL", "ARGS", "VENV":
-        monkeypatch.delenv(name, raising=False)
-    monkeypatch.setenv("PIP_COMPILE", "false")  # most of SciPy and pandas is never imported
     monkeypatch.chdir(tmp_path)
 
 
@@ -38,10 +43,8 @@ def run(*command, status=0, cwd=None):
     return done.stdout + done.stderr
 
 
-@pytest.fixture
-def clone(tmp_path):
+def cloned(folder):
     "A repository of the files that git tracks or would track, as they are now."
-    folder = tmp_path / "clone"
     listed = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
     for name in listed.split("\0"):
         if (ROOT / name).is_file():
@@ -53,16 +56,41 @@ def clone(tmp_path):
     return folder
 
 
-def install(requirement, clone):
-    "The `capkc` command of a new environment. The clone is then removed, so nothing can use it."
-    environment = clone.with_name("environment")
-    scripts = environment / ("Scripts" if os.name == "nt" else "bin")
-    run(sys.executable, "-m", "venv", environment)
-    run(scripts / "python", "-m", "pip", "install", requirement)
+@pytest.fixture
+def clone(tmp_path):
+    return cloned(tmp_path / "clone")
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    "A clone in which `make demo` has run, with what it said. The dependencies are installed once."
+    if not shutil.which("make"):
+        pytest.skip("needs make")
+    folder = cloned(tmp_path_factory.mktemp("first") / "clone")
+    return folder, run("make", "demo", f"PYTHON={sys.executable}", cwd=folder)
+
+
+def site_packages(python):
+    return Path(run(python, "-c", "import sysconfig as s; print(s.get_path('purelib'))").strip())
+
+
+def install(requirement, clone, first):
+    """The `capkc` command of a new environment that sees the dependencies of `first`, but not its
+    capkc. The clone is then removed, so nothing can use it."""
+    environment, theirs = clone.with_name("environment"), first[0] / ".venv/bin/python"
+    python = environment / "bin/python"
+    run(sys.executable, "-m", "venv", "--without-pip", environment)
+    ours = site_packages(python)
+    for path in site_packages(theirs).iterdir():
+        if "capkc" not in path.name and path.name != "__pycache__":
+            (ours / path.name).symlink_to(path)
+    run(python, "-m", "pip", "install", requirement)
     clone.rename(clone.with_name("gone"))
-    listed = run(scripts / "python", "-m", "pip", "list").split()
-    assert {"capkc", "nbdev", "fastcore", "jupyterlab"} & set(listed) == {"capkc"}
-    return scripts / "capkc"
+    listed = run(python, "-m", "pip", "list").split()
+    assert {"capkc", "nbdev", "fastcore", "jupyterlab", "geopandas"} & set(listed) == {"capkc"}
+    needs = "from importlib.metadata import requires; print(sorted(requires('capkc')))"
+    assert run(python, "-c", needs) == run(theirs, "-c", needs)
+    return environment / "bin/capkc"
 
 
 def assert_demo_ran(said, folder):
@@ -77,17 +105,17 @@ def assert_book_is_copied(capkc, folder):
     assert [n for n, content in book_files().items() if (folder / n).read_bytes() != content] == []
 
 
-def test_a_wheel_built_from_the_sdist(clone, tmp_path):
+def test_a_wheel_built_from_the_sdist(clone, first, tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", clone)  # sdist, then wheel
     [wheel] = tmp_path.glob("dist/*.whl")
-    capkc = install(wheel, clone)
+    capkc = install(wheel, clone, first)
     assert_demo_ran(run(capkc, "demo"), tmp_path)
     assert_book_is_copied(capkc, tmp_path / "book")
     assert "needs nbgrader" in run(capkc, "course", "course", status=2)
 
     # To spare a download, the new environment now borrows nbgrader from this one.
     python = capkc.with_name("python")
-    packages = run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip()
+    packages = str(site_packages(python))
     Path(packages, "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     assert run(python, "-c", "import capkc; print(capkc.__file__)").startswith(packages)
     run(capkc, "course", "course", "--seed", "0")
@@ -96,8 +124,8 @@ def test_a_wheel_built_from_the_sdist(clone, tmp_path):
     assert {name: (tmp_path / "course" / name).read_bytes() for name in expected} == expected
 
 
-def test_a_git_url(clone, tmp_path):
-    capkc = install(f"git+{clone.as_uri()}", clone)
+def test_a_git_url(clone, first, tmp_path):
+    capkc = install(f"git+{clone.as_uri()}", clone, first)
     assert_demo_ran(run(capkc, "demo"), tmp_path)
     assert_book_is_copied(capkc, tmp_path / "book")
 
@@ -105,9 +133,9 @@ def test_a_git_url(clone, tmp_path):
 needs_make = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 
 
-@needs_make
-def test_make_demo_sets_itself_up(clone, tmp_path):
-    assert_demo_ran(run("make", "demo", f"PYTHON={sys.executable}", cwd=clone), clone)
+def test_make_demo_sets_itself_up(first, tmp_path):
+    clone, said = first
+    assert_demo_ran(said, clone)
     assert_book_is_copied(clone / ".venv/bin/capkc", tmp_path / "book")  # an editable install
     assert "pip install" not in run("make", "--dry-run", "demo", cwd=clone)
     assert run("git", "status", "--porcelain", cwd=clone) == ""
