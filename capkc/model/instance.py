@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['MAX_K', 'FACTORS', 'facts', 'Instance', 'roomiest', 'check_counts']
 
-# %% ../../nbs/model/instance.ipynb #5358a707
+# %% ../../nbs/model/instance.ipynb #e4b08185
 import dataclasses
+import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import issparse
 
 from capkc.model.checks import (
+    Floats,
     Ints,
     Names,
     as_capacity,
@@ -26,8 +28,9 @@ from capkc.model.checks import (
     served_amount,
     served_count,
 )
-from .distances import Distances, Points, Table, metric_named
+from .distances import Distances, Points, Table
 from .errors import Infeasible, InvalidInput, amount, counted
+from .frames import points_from, row_names
 from .networks import Network, SparseTable, path_lengths
 
 # %% ../../nbs/model/instance.ipynb #46dc4a37
@@ -75,24 +78,13 @@ def _problem(clients: Names, sites: Names, given: dict[str, Any]) -> dict[str, A
         "existing": existing,
     }
 
-# %% ../../nbs/model/instance.ipynb #f21e8af7
+# %% ../../nbs/model/instance.ipynb #a89581cd
 def _labels(given: Iterable[Hashable] | None, table: Any, axis: str) -> Any:
     return (
         getattr(table, axis)
         if given is None and hasattr(table, "columns") and hasattr(table, axis)
         else given
     )
-
-
-def _aligned(facilities: Any, clients: Any) -> Any:
-    ours, theirs = (list(getattr(table, "columns", [])) for table in (clients, facilities))
-    return facilities[ours] if ours != theirs and set(ours) == set(theirs) else facilities
-
-
-def _latitude_first(table: Any, metric: str) -> Any:
-    columns = list(getattr(table, "columns", []))
-    swapped = len(columns) == 2 and str(columns[0]).lower() in ("lon", "long", "lng", "longitude")
-    return table[columns[::-1]] if swapped and metric_named(metric).on_globe else table
 
 
 def _nodes(G: "nx.Graph[Any]", chosen: Iterable[Hashable] | None, what: str) -> Names:
@@ -104,16 +96,24 @@ def _nodes(G: "nx.Graph[Any]", chosen: Iterable[Hashable] | None, what: str) -> 
             )
     return nodes
 
-# %% ../../nbs/model/instance.ipynb #6d16a146
+# %% ../../nbs/model/instance.ipynb #d374c359
 _Places = tuple[Distances, Any, Any]
 
 
-def _of_points(clients: Any, facilities: Any, metric: str, rows: Any, sites: Any) -> _Places:
-    clients, facilities = (_latitude_first(table, metric) for table in (clients, facilities))
-    points = Points(clients, _aligned(facilities, clients), metric)
-    rows = as_names(_labels(rows, clients, "index"), points.shape[0], "client_names")
-    sites = _labels(sites, facilities, "index")
-    return points, rows, rows if facilities is None and sites is None else sites
+class _Unsaid(str):
+    "A default that can be told from the same text, given on purpose."
+
+
+_FLAT, _WEIGHT = _Unsaid("euclidean"), _Unsaid("weight")
+
+
+def _of_points(
+    clients: Any, facilities: Any, metric: str, rows: Any, sites: Any
+) -> tuple[_Places, dict[str, Any]]:
+    points, known = points_from(clients, facilities, None if metric is _FLAT else metric)
+    rows = as_names(row_names(clients) if rows is None else rows, points.shape[0], "client_names")
+    sites = row_names(facilities) if sites is None else sites
+    return (points, rows, rows if facilities is None and sites is None else sites), known
 
 
 def _of_matrix(table: Any, rows: Any, sites: Any) -> _Places:
@@ -125,11 +125,16 @@ def _of_matrix(table: Any, rows: Any, sites: Any) -> _Places:
 def _of_graph(G: Any, clients: Any, facilities: Any, weight: str | None) -> _Places:
     if not isinstance(G, nx.Graph):
         raise InvalidInput(f"G is a {type(G).__name__}: give a networkx graph")
+    edges = G.edges(data=True)
+    if weight is _WEIGHT and not any("weight" in known for *_, known in edges):
+        for name in {"length", "travel_time", "distance"} & {a for *_, e in edges for a in e}:
+            hint = f"give weight={name!r}, or weight=None if hops are meant"
+            warnings.warn(f"no edge has a 'weight', so each counts as 1: {hint}", stacklevel=3)
     rows = _nodes(G, clients, "clients")
     sites = rows if facilities is None else _nodes(G, facilities, "facilities")
     return path_lengths(G, rows, sites, weight), rows, sites
 
-# %% ../../nbs/model/instance.ipynb #a9b0f179
+# %% ../../nbs/model/instance.ipynb #2aa02505
 @dataclass(frozen=True, eq=False, repr=False)
 class _Fields:
     #: `distances.matrix` has a row per client and a column per site, and is built on first use.
@@ -150,8 +155,14 @@ class _Fields:
     graph: "nx.Graph[Any] | None" = None
     #: Sentences on how a file was read.
     notes: tuple[str, ...] = ()
-    #: The unit of a table of distances, if its file names one. `unit` covers all instances.
+    #: The unit of a table or of a flat map, if the input names one. `unit` covers all instances.
     table_unit: str = ""
+    #: The coordinate system of the input, if it named one.
+    crs: str | None = None
+    #: Where clients and sites stand, if the distances come from elsewhere, such as roads.
+    places: Points | None = None
+    #: The two ends of each stretch of road, in the coordinates of `places`.
+    streets: Floats | None = None
     #: The demand of each client, or `None` if each counts once.
     demand: NDArray[Any] | None = None
     #: Whether a client's demand may go to several sites, or be served in part.
@@ -193,7 +204,7 @@ class _Derived(_Fields):
         whole = self.weights.dtype.kind == self.L.dtype.kind == "i" and isinstance(self.p, int)
         return 0 if whole else (1e-9 + 1e-14 * self.n_clients) * self.total
 
-# %% ../../nbs/model/instance.ipynb #af887a59
+# %% ../../nbs/model/instance.ipynb #80daddf2
 class _Variant(_Derived):
     @property
     def uniform(self) -> bool:
@@ -213,7 +224,13 @@ class _Variant(_Derived):
     @property
     def unit(self) -> str:
         "The unit of the distances, if it is known."
-        return self.distances.metric.unit if isinstance(self.distances, Points) else self.table_unit
+        own = self.distances.metric.unit if isinstance(self.distances, Points) else ""
+        return own or self.table_unit
+
+    @property
+    def points(self) -> Points | None:
+        "The coordinates of clients and sites, if they have any."
+        return self.distances if isinstance(self.distances, Points) else self.places
 
 # %% ../../nbs/model/instance.ipynb #7e84f535
 class _Checked(_Variant):
@@ -272,7 +289,7 @@ def facts(I: _Variant) -> dict[str, str]:
         "distances": I.distances.metric.name if isinstance(I.distances, Points) else source,
     }
 
-# %% ../../nbs/model/instance.ipynb #d3a84234
+# %% ../../nbs/model/instance.ipynb #7f18a680
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance(_Checked):
     """Capacitated k-supplier with outliers: open `k` facilities and serve `p` clients.
@@ -287,15 +304,15 @@ class Instance(_Checked):
         clients: ArrayLike,
         facilities: ArrayLike | None = None,
         *,
-        metric: str = "euclidean",
+        metric: str = _FLAT,
         client_names: Iterable[Hashable] | None = None,
         facility_names: Iterable[Hashable] | None = None,
         **problem: Any,
     ) -> Self:
-        """A row of coordinates per point. Without `facilities`, every client is a candidate site.
+        """A row of coordinates per point, or a GeoDataFrame. Sites default to the clients' places.
         `metric="haversine"` takes (latitude, longitude) in degrees and gives kilometres."""
-        places = _of_points(clients, facilities, metric, client_names, facility_names)
-        return cls._of(places, problem)
+        places, known = _of_points(clients, facilities, metric, client_names, facility_names)
+        return dataclasses.replace(cls._of(places, problem), **known)
 
     @classmethod
     def from_matrix(
@@ -316,7 +333,7 @@ class Instance(_Checked):
         *,
         clients: Iterable[Hashable] | None = None,
         facilities: Iterable[Hashable] | None = None,
-        weight: str | None = "weight",
+        weight: str | None = _WEIGHT,
         **problem: Any,
     ) -> Self:
         "Shortest paths in a networkx graph. Clients default to all nodes, sites to the clients."
