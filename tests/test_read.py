@@ -190,8 +190,8 @@ DOUBTS = [
     ("x;y;capacity\n1;2;1,000\n", "--decimal", {"decimal": "point"}, [[1, 2]]),
     ("x:y\n1:2\n", "no pair of coordinates", {"delimiter": ":"}, [[1, 2]]),
     (
-        geojson(("Point", [1, 2], {}), ("Polygon", [], None)),
-        "feature 2 is a 'Polygon'",
+        geojson(("Point", [1, 2], {}), ("LineString", [], None)),
+        "feature 2 is a 'LineString'",
         {"skip_bad_rows": True},
         [[2, 1]],
     ),
@@ -203,7 +203,7 @@ DOUBTS = [
     ),
     (
         geojson(("Point", [1, 2], {}), crs={"properties": {"name": "EPSG:2056"}}),
-        "EPSG:2056",
+        "EPSG:2056.*look like degrees",
         {"metric": "euclidean"},
         [[1, 2]],
     ),
@@ -243,7 +243,7 @@ def test_a_doubt_is_named_and_its_option_settles_it(content, message, options, p
         (
             geojson(("Point", [2.6e6, 1.2e6], {}), crs={"properties": {"name": "EPSG:2056"}}),
             [[2.6e6, 1.2e6]],
-            "not in degrees",
+            "The crs is CH1903+",
         ),
         ("3\n1 0 0\n2 3 4\n3 5 5\n", [[0, 0], [3, 4], [5, 5]], "'id x y'"),
     ],
@@ -434,12 +434,8 @@ def test_tsplib_metrics(kind, point, metric, distance):
         (TSP("EUC_2D", "1 1\n3 2 2"), {}, "DIMENSION 2, but 3 lines"),
         (TSP("XRAY1", "1 1"), {}, "XRAY1"),
         (TSP("EUC_2D", "1 1"), {"capacity": "beds"}, "fits no column"),
-        (
-            'name,at\nA,"40.7, -73.9"\nB,"40.6, -73.8"',
-            {},
-            "row 2, column 'at': '40.7, -73.9' has both",
-        ),
-        ("name,geom\nA,POINT (-73.9 40.7)\nB,POINT (-73 40)", {}, "both coordinates in one cell"),
+        ('name,at\nA,"[40.7, -73.9]"\nB,"[40.6, -73.8]"', {}, "whether the latitude comes first"),
+        ("name,geom\nA,POINT (-73 41)\nB,POINT (-73 40)", {}, "--metric haversine"),
         (TOWNS, {"capacity": "beds"}, "its columns are 'name', 'lat', 'lon' and 'capacity'"),
         (TOWNS, {"capacity": "1,000"}, "plain digits"),
         (TOWNS, {"outliers": "120%"}, "--outliers"),

@@ -14,7 +14,8 @@ def test_every_file_is_read(data):
     files = [f for f in data.glob("*/**/*") if f.suffix in (".csv", ".tsp", ".txt")]
     assert files
     for file in files:
-        assert read(file, k=1).n_clients > 10, file
+        bare = file.name == "euclid_100x5.csv"  # numbers without a header could be anything
+        assert read(file, k=1, format="wide" if bare else None).n_clients > 10, file
 
 
 @pytest.mark.parametrize(

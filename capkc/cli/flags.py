@@ -18,9 +18,13 @@ from ..model.distances import METRICS
 from ..model.errors import InvalidInput
 from ..model.instance import Instance
 
-# %% ../../nbs/cli/flags.ipynb #dc3d11c0
+# %% ../../nbs/cli/flags.ipynb #6c226e36
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 PATH = click.Path(path_type=Path, readable=False)  # the readers have the better messages
+
+
+def _number(text: str) -> float:
+    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
 
 
 def _together(*options: _Decorator) -> _Decorator:
@@ -31,7 +35,7 @@ def _together(*options: _Decorator) -> _Decorator:
 
     return decorate
 
-# %% ../../nbs/cli/flags.ipynb #edd79e2c
+# %% ../../nbs/cli/flags.ipynb #93d6f50f
 problem_flags = _together(
     click.argument("file", type=PATH),
     click.option(
@@ -47,20 +51,40 @@ problem_flags = _together(
         help="Candidate sites. Default: every client's place.",
     ),
     click.option(
-        "-p", "--serve", "p", type=int, metavar="P", help="How many clients to serve. Default: all."
+        "-p",
+        "--serve",
+        "p",
+        type=_number,
+        metavar="P",
+        help="How many clients to serve, or how much demand. Default: all.",
     ),
     click.option(
         "--outliers",
         metavar="COUNT|SHARE%",
-        help="How many clients to leave out, such as 12 or 5%.",
+        help="How many clients or how much demand to leave out, such as 12 or 5%.",
     ),
     click.option(
         "--capacity",
         metavar="NUMBER|COLUMN",
-        help="How many clients a site can serve, or none for no limit. "
+        help="How many clients or how much demand a site can serve, or none for no limit. "
         "Default: a column called capacity, if there is one.",
     ),
     click.option("--soft", is_flag=True, help="Let several facilities open at one site."),
+    click.option("--demand", metavar="COLUMN", help="The clients' demands. Default: 1 each."),
+    click.option(
+        "--split", is_flag=True, help="Let a demand go to several sites, or be met in part."
+    ),
+    click.option(
+        "--existing",
+        metavar="COLUMN|NAME,NAME",
+        help="Sites that must be open. They count toward K.",
+    ),
+    click.option(
+        "--roads",
+        type=PATH,
+        metavar="FILE",
+        help="Measure along this edge list or GraphML network.",
+    ),
 )
 
 # %% ../../nbs/cli/flags.ipynb #b8602b37
@@ -82,7 +106,7 @@ _COLUMNS = {
     "distance": "distances in a long table",
 }
 
-# %% ../../nbs/cli/flags.ipynb #b14a5c29
+# %% ../../nbs/cli/flags.ipynb #dbdf0655
 reading_flags = _together(
     click.option(
         "--metric",
@@ -95,8 +119,11 @@ reading_flags = _together(
         )
         for role, what in _COLUMNS.items()
     ),
+    click.option("--crs", metavar="CODE", help="The system of x and y, such as EPSG:27700."),
     _choice("format", "What FILE holds. Default: told from its content."),
-    click.option("--sheet", metavar="NAME", help="The sheet of FILE, if it is a workbook."),
+    click.option(
+        "--sheet", metavar="NAME", help="The sheet of FILE, if it is a workbook, or its layer."
+    ),
     click.option(
         "--facility-sheet",
         metavar="NAME",
@@ -120,7 +147,7 @@ reading_flags = _together(
     ),
 )
 
-# %% ../../nbs/cli/flags.ipynb #9f29cbbc
+# %% ../../nbs/cli/flags.ipynb #361f9ad5
 def read_problem(
     file: Path,
     facilities: Path | None,
@@ -132,7 +159,7 @@ def read_problem(
     if given["p"] is not None and given["outliers"] is not None:
         raise click.UsageError("give -p/--serve or --outliers, not both")
     for path in filter(None, outputs):
-        check_target(path, [file, facilities or file])
+        check_target(path, [file, facilities or file, given["roads"] or file])
     instance = read(file, facilities, **given)
     if needs_k and instance.k is None:
         raise InvalidInput("k is missing: say with -k how many facilities to open")

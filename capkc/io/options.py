@@ -33,7 +33,7 @@ def listed(items: Iterable[object], most: int = 8) -> str:
         words[most:] = [f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
-# %% ../../nbs/io/options.ipynb #6bf5da9c
+# %% ../../nbs/io/options.ipynb #48cb71df
 @dataclass(frozen=True)
 class Options:
     "How to read a file. `capkc.read` describes each option."
@@ -55,7 +55,10 @@ class Options:
     repeats: str | None = None
     symmetric: bool = False
     skip_bad_rows: bool = False
+    crs: str | None = None
     capacity: str | None = None  # the name of a column
+    demand: str | None = None  # likewise
+    existing: str | None = None  # a heading, or else names of sites
     find_capacity: bool = True  # false when the capacities come from elsewhere
     two_files: bool = False
     taken: set[str] = field(default_factory=set)
@@ -75,5 +78,5 @@ class Options:
     def left_over(self) -> list[str]:
         "The options that were given, would change the answer, and were taken by no reader."
         matter = [name for name in vars(self) if name.endswith(("_column", "sheet"))]
-        matter += ["metric", "capacity", "symmetric", "repeats"]
+        matter += ["metric", "crs", "capacity", "demand", "symmetric", "repeats"]
         return [name for name in matter if getattr(self, name) and name not in self.taken]

@@ -3,28 +3,30 @@
 # %% auto #0
 __all__ = ['read']
 
-# %% ../../nbs/io/read.ipynb #ab8dd6a7
+# %% ../../nbs/io/read.ipynb #2ed17a64
 import dataclasses
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from .formats.catalogue import content
 from .formats.file import File
-from .formats.points import Places
+from .formats.roads import read_roads
 from .joining import from_places, with_sites
 from .options import Options, flag, quoted
-from .tables.decoding import read_bytes
+from .snapping import on_roads, places_for_roads
+from .tables.decoding import as_seen, read_bytes
 from ..model.distances import metric_named
 from ..model.errors import InvalidInput
 from ..model.instance import Instance
 
-# %% ../../nbs/io/read.ipynb #9fa3c930
-def _capacity(capacity: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+# %% ../../nbs/io/read.ipynb #0fa6a3f0
+def _capacity(capacity: Any, whole: bool) -> tuple[dict[str, Any], dict[str, Any]]:
     "What `capacity` means for the readers, and for the problem."
     if capacity is None:
         return {}, {}
@@ -33,30 +35,66 @@ def _capacity(capacity: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     if capacity.casefold() in ("none", "inf", "unlimited"):
         return {"find_capacity": False}, {"capacity": None}
     if re.fullmatch(r"\s*[-+]?[\d.,]+\s*", capacity):
-        if not re.fullmatch(r"\s*\d{1,18}(\.0)?\s*", capacity):
+        if not re.fullmatch(r"\s*\d{1,18}(\.0)?\s*" if whole else r"\s*\d*\.?\d+\s*", capacity):
             raise InvalidInput(
-                f"--capacity is {quoted(capacity)}: give a whole number in plain digits, a "
-                "column's name, or none"
+                f"--capacity is {quoted(capacity)}: give a {'whole ' * whole}number in plain "
+                "digits, a column's name, or none"
             )
-        return {"find_capacity": False}, {"capacity": int(float(capacity))}
+        return {"find_capacity": False}, {"capacity": float(capacity)}
     return {"capacity": capacity}, {}
 
-
-def _outliers(outliers: Any, n: int) -> Any:
+# %% ../../nbs/io/read.ipynb #453dd54d
+def _outliers(outliers: Any, instance: Instance) -> Any:
     if not isinstance(outliers, str):
         return outliers
-    if found := re.fullmatch(
-        r"(\d{1,18})|(\d{1,3}(?:[.,]\d{1,18})?|\.\d{1,18}) *%|(0?\.\d{1,18})", outliers.strip()
-    ):
-        if found[1]:
-            return int(found[1])
-        if (
-            share := Fraction(found[3]) if found[3] else Fraction(found[2].replace(",", ".")) / 100
-        ) <= 1:
-            return int(share * n)
+    number, percent, _ = outliers.strip().partition("%")
+    plain = r"\d{1,18}([.,]\d{1,18})? *|\.\d{1,18}" if percent else r"\d{0,18}\.?\d{1,18}"
+    if re.fullmatch(plain, number) and not _:
+        value = Fraction(number.replace(",", ".")) / (100 if percent else 1)
+        if value < 1:
+            return value
+        if value == 1 and percent:
+            return instance.total
+        if not percent and (value % 1 == 0 or instance.demand is not None):
+            return float(value)
     raise InvalidInput(
         f"--outliers is {quoted(outliers)}: give a count such as 12, or a share from 0% to 100%"
     )
+
+# %% ../../nbs/io/read.ipynb #4d9de27e
+def _existing(existing: Any, instance: Instance) -> Any:
+    if not isinstance(existing, str):
+        if not isinstance(existing, list | tuple | set | int):
+            return existing
+        given = [existing] if isinstance(existing, int) else existing
+        return [str(name) if type(name) is int else name for name in given]
+    known, parts, names = set(instance.facility_names), as_seen(existing).split(","), list[str]()
+    while parts:
+        runs = (n for n in range(len(parts), 0, -1) if ",".join(parts[:n]).strip() in known)
+        if not (n := next(runs, 0)):
+            alike = get_close_matches(parts[0].strip(), list(map(str, known))[:20_000], 1)
+            raise InvalidInput(
+                f"--existing has {quoted(parts[0].strip())}, which is neither a site nor a column"
+                + "".join(f": is it {quoted(name)}?" for name in alike)
+            )
+        names, parts = [*names, ",".join(parts[:n]).strip()], parts[n:]
+    return names
+
+# %% ../../nbs/io/read.ipynb #e2839bf8
+def _columns(capacity: Any, demand: Any, existing: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    "What these mean for the readers, and for the problem."
+    columns, problem = _capacity(capacity, whole=demand is None)
+    if demand is not None:
+        (columns if isinstance(demand, str) else problem)["demand"] = demand
+    return columns | ({"existing": existing} if isinstance(existing, str) else {}), problem
+
+
+def _posed(
+    I: Instance, problem: dict[str, Any], k: Any, p: Any, outliers: Any, existing: Any
+) -> Instance:
+    I = I.replace(**problem)
+    given = {"k": k, "p": p, "outliers": _outliers(outliers, I), "existing": _existing(existing, I)}
+    return I.replace(**{name: value for name, value in given.items() if value is not None})
 
 # %% ../../nbs/io/read.ipynb #3f9d7ac5
 def _path(path: object, what: str) -> Path:
@@ -83,22 +121,38 @@ def _options(given: dict[str, Any], **more: Any) -> Options:
         values["metric"] = metric_named(values["metric"]).name
     return Options(**values, **more)
 
-# %% ../../nbs/io/read.ipynb #09f1f9e3
-def _instance(path: Path, sites: Path | None, options: Options) -> Instance:
-    first = content(File(str(path), read_bytes(path), options, "clients" if sites else "both"))
-    if sites is None:
-        return from_places(first, first) if isinstance(first, Places) else first
-    second = File(str(sites), read_bytes(sites), dataclasses.replace(options, format=None), "sites")
-    if isinstance(first, Places):
-        return from_places(first, content(second))
-    return with_sites(first, second)
+# %% ../../nbs/io/read.ipynb #04e89b12
+def _instance(path: Path, sites: Path | None, roads: Path | None, options: Options) -> Instance:
+    reader = places_for_roads if roads else content
+    own = dataclasses.replace(options, distance_column=None, symmetric=False) if roads else options
+    first = reader(File(str(path), read_bytes(path), own, "clients" if sites else "both"))
+    own = dataclasses.replace(own, format=None)
+    file = sites and File(str(sites), read_bytes(sites), own, "sites")
+    if isinstance(first, Instance):
+        if roads:
+            raise InvalidInput(f"{path} holds distances already, and --roads needs places")
+        return with_sites(first, file) if file else first
+    second = reader(file) if file else first.sites or first
+    if isinstance(second, Instance):
+        raise InvalidInput(
+            f"{path} has coordinates, so the file given with --facilities needs them too"
+        )
+    if not roads:
+        return from_places(first, second, options)
+    unset: dict[str, Any] = dict.fromkeys(["client_column", "facility_column", "demand", "sheet"])
+    network = File(str(roads), read_bytes(roads), dataclasses.replace(options, **unset))
+    return on_roads(first, second, read_roads(network), options)
 
-
+# %% ../../nbs/io/read.ipynb #581859f5
 def _check_all_taken(instance: Instance, path: Path, sites: Path | None, options: Options) -> None:
     for option in options.left_over():
         value = getattr(options, option)
         given = flag(option) + ("" if value is True else f" {quoted(value)}")
-        why = "fits no column" if option.endswith(("_column", "capacity")) else "does not apply"
+        why = (
+            "fits no column"
+            if option.endswith(("_column", "capacity", "demand"))
+            else "does not apply"
+        )
         why += f" of {sites}, the file of sites" * (option == "capacity" and sites is not None)
         raise InvalidInput(
             f"{given} {why}. "
@@ -118,7 +172,7 @@ def _naming_keywords() -> Iterator[None]:
             error.add_note(f"In capkc.read, {named[0]} is the keyword {keyword}.")
         raise
 
-# %% ../../nbs/io/read.ipynb #17313c20
+# %% ../../nbs/io/read.ipynb #a317c008
 def read(
     path: str | os.PathLike[str],
     facilities: str | os.PathLike[str] | None = None,
@@ -128,24 +182,27 @@ def read(
     p: int | None = None,
     outliers: float | str | None = None,
     soft: bool = False,
+    demand: Any = None,
+    split: bool = False,
+    existing: Any = None,
+    roads: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Instance:
-    """An instance from a file of points or distances, and perhaps a file of candidate sites.
+    """An instance from a file of places or distances, and perhaps a file of candidate sites.
 
-    The file may be CSV, TSV, xlsx, GeoJSON, TSPLIB, lines `id x y`, or an OR-Library graph.
     The instance's `notes` say how it was read, and name every row that was left out.
 
-    `k`, `p`, `outliers` and `soft` are those of `Instance`; `outliers` may also be `"5%"`, and an
-    OR-Library graph brings its own `k`. `capacity` may also be a column's name, or `"none"` to
-    ignore a column called "capacity", which is otherwise used.
+    `k`, `p`, `outliers`, `soft` and `split` are those of `Instance`; `outliers` may also be
+    `"5%"`. `capacity`, `demand` and `existing` may also be a column's name. A column called
+    "capacity" is used unless `capacity="none"`. With `roads`, an edge list or a GraphML file,
+    distances are along that network.
 
     The options are the flags of `capkc solve`, so `--lat-column` is `lat_column=`:
 
-    - `format`: points, wide, long, geojson, tsplib, list or pmed
-    - `metric`: euclidean, haversine, euc_2d, ceil_2d, att or geo
+    - `format`, `metric`, `crs`: what the file holds, how to measure, and its coordinate system
     - `client_column`, `facility_column`, `lat_column`, `lon_column`, `x_column`, `y_column`,
       `distance_column`: a heading, or a number counted from 1
-    - `sheet`, `facility_sheet`: the title of a workbook's sheet
+    - `sheet`, `facility_sheet`: a workbook's sheet, or a layer
     - `encoding`, `delimiter`, `decimal` (point or comma): how a text file is written
     - `repeats`: min, max, first or last, for a pair that a long table lists twice
     - `symmetric`: fill a missing distance with that of the way back
@@ -155,10 +212,11 @@ def read(
         main = _path(path, "path")
         sites = main if options.get("facility_sheet") else None
         sites = sites if facilities is None else _path(facilities, "facilities")
-        for_readers, problem = _capacity(capacity)
-        how = _options(options, two_files=sites is not None, **for_readers)
-        instance = _instance(main, sites, how)
+        columns, problem = _columns(capacity, demand, existing)
+        how = _options(options, two_files=sites is not None, **columns)
+        instance = _instance(main, sites, None if roads is None else _path(roads, "roads"), how)
         _check_all_taken(instance, main, sites, how)
-        given = {"k": k, "p": p, "outliers": _outliers(outliers, instance.n_clients)}
-        problem |= {name: value for name, value in given.items() if value is not None}
-        return instance.replace(soft=soft or instance.soft, **problem)
+        problem |= {"soft": soft or instance.soft, "split": split}
+        return _posed(
+            instance, problem, k, p, outliers, None if "existing" in how.taken else existing
+        )

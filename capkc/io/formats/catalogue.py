@@ -3,28 +3,33 @@
 # %% auto #0
 __all__ = ['FORMATS', 'format_of', 'content']
 
-# %% ../../../nbs/io/formats/catalogue.ipynb #4f01d3e8
+# %% ../../../nbs/io/formats/catalogue.ipynb #6f581552
 import dataclasses
 from collections.abc import Callable
 
+from .features import read_places
 from .file import File
 from .geojson import is_json, read_geojson
+from .gis import is_gis, read_gis
 from .lists import is_list, read_list
 from .long import read_long
 from .orlib import is_pmed, read_pmed
-from .points import Places, read_points
+from .points import Places
+from .routing import is_matrix, read_matrix
 from .tsplib import is_tsplib, read_tsplib
 from .wide import read_wide
 from ...model.errors import InvalidInput
 from ...model.instance import Instance
 
-# %% ../../../nbs/io/formats/catalogue.ipynb #b7a81ffc
+# %% ../../../nbs/io/formats/catalogue.ipynb #2ca2948b
 FORMATS: dict[str, tuple[Callable[[File], bool], Callable[[File], Places | Instance]]] = {
+    "gis": (is_gis, read_gis),
+    "routing": (is_matrix, read_matrix),
     "geojson": (is_json, read_geojson),
     "tsplib": (is_tsplib, read_tsplib),
     "list": (is_list, read_list),
     "pmed": (is_pmed, read_pmed),
-    "points": (lambda f: f.layout == "points", lambda f: read_points(f.sheet, f.part)),
+    "points": (lambda f: f.layout == "points", lambda f: read_places(f.sheet, f.part)),
     "long": (lambda f: f.layout == "long", lambda f: read_long(f.sheet)),
     "wide": (lambda f: f.layout == "wide", lambda f: read_wide(f.sheet)),
 }

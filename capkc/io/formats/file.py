@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['File']
 
-# %% ../../../nbs/io/formats/file.ipynb #1703a923
+# %% ../../../nbs/io/formats/file.ipynb #1d259615
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from .amounts import Part
 from .layout import layout
-from .points import Part
 from ..options import Options, flag, listed, quoted
 from ..tables.columns import take_header
 from ..tables.decoding import decode
@@ -43,7 +43,7 @@ def _workbook_sheet(data: bytes, source: str, options: Options, option: str) -> 
     problem = "has several sheets" if title is None else f"has no sheet {quoted(title)} with data"
     raise InvalidInput(f"{source} {problem}: choose among {titles} with {flag(option)}")
 
-# %% ../../../nbs/io/formats/file.ipynb #7c2107a1
+# %% ../../../nbs/io/formats/file.ipynb #7aea5886
 _START = 20_000  # characters: enough to get past the comments and keywords at the top of a file
 
 
@@ -84,7 +84,10 @@ class File:
             option = "facility_sheet" if self.part == "sites" else "sheet"
             return _workbook_sheet(self.data, self.source, self.options, option)
         if re.match(r"\s*<(\?xml|!doctype|html|table|kml)", self.start, re.I):
-            raise InvalidInput(f"{self.source} is HTML or XML: save it as CSV, xlsx or GeoJSON")
+            raise InvalidInput(
+                f"{self.source} is HTML or XML: save it as CSV, xlsx or GeoJSON, or give a GraphML "
+                "network with --roads"
+            )
         sheet = text_sheet(self.text, self.source, self.options)
         sheet.notes, self.notes = self.notes, []
         take_header(sheet)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['layout']
 
-# %% ../../../nbs/io/formats/layout.ipynb #035a389e
+# %% ../../../nbs/io/formats/layout.ipynb #bda689e7
 from collections import Counter
 
 from .distances import GAPS
@@ -11,6 +11,7 @@ from .points import no_coordinates
 from .wide import bare_square, numbered
 from ..tables.columns import axes_named, matches
 from ..tables.numbers import is_number
+from ..tables.shapes import shape_column
 from ..tables.sheet import Sheet
 from ...model.errors import InvalidInput
 
@@ -79,7 +80,17 @@ def _looks_wide(sheet: Sheet) -> bool:
         not corner or named or (not data and (numbered(heads) or len(heads) > _MOST_FIELDS))
     )
 
-# %% ../../../nbs/io/formats/layout.ipynb #0d076f44
+# %% ../../../nbs/io/formats/layout.ipynb #14a0e67d
+def _has_shapes(sheet: Sheet) -> bool:
+    "A long table may have the shape of each route, but it also has its two sides."
+    sides = [role for role in ("client", "facility", "from", "to") if matches(sheet.header, role)]
+    if (j := shape_column(sheet)) is None:
+        return False
+    shapes = [tuple(row[j : j + 1]) for row in sheet.rows[:_SAMPLE]]
+    routes = "LINESTRING" in str(shapes[:20]).upper() or len(set(shapes)) <= len(shapes) / 2
+    return not (routes and len(sides) > 1 and _looks_long(sheet))
+
+
 def layout(sheet: Sheet) -> str:
     "Whether a sheet holds `points`, a `long` table or a `wide` one."
     options, labels = (
@@ -89,6 +100,8 @@ def layout(sheet: Sheet) -> str:
     if options.distance_column:
         return "long"
     placed = options.x_column or options.y_column or options.lat_column or options.lon_column
+    if not placed and _has_shapes(sheet):
+        return "points"
     if (
         not placed
         and len(labels) > 1

@@ -93,7 +93,7 @@ def is_list(file: File) -> bool:
     rising = all(a % 1 == 0 for a in ids) and all(a < b for a, b in pairwise(ids))
     return widths[:2] in ([1, 3], [1, 4]) or (rising and widths[:1] in ([3], [4]))
 
-# %% ../../../nbs/io/formats/lists.ipynb #a06c4ee4
+# %% ../../../nbs/io/formats/lists.ipynb #16ff1681
 def _without_count(lines: list[Line], source: str) -> list[Line]:
     if lines and len(lines[0][1]) == 1 and re.fullmatch(r"\d{1,12}", stated := lines[0][1][0]):
         if int(stated) != len(lines) - 1:
@@ -112,11 +112,14 @@ def read_list(file: File) -> Places:
     source, options = file.source, file.options
     lines = _without_count(split_lines(file.text, source), source)
     shape = "id x y capacity" if len(lines[0][1]) == 4 else "id x y"
-    values, names, capacity = as_array(lines, source, shape), ids_of(lines, source), None
+    values, names, given = as_array(lines, source, shape), ids_of(lines, source), {}
     metric = options.take("metric") or "euclidean"
     notes = [f"{source}: {counted(len(names), 'point')}, as lines '{shape}'."]
-    if values.shape[1] == 4 and options.find_capacity and file.part != "clients":
-        capacity = values[:, 3]
+    if values.shape[1] == 4 and options.demand == "4" and file.part != "sites":
+        given["demand"] = values[:, int(options.take("demand")) - 1]
+        notes.append("The fourth number is the demand.")
+    elif values.shape[1] == 4 and options.find_capacity and file.part != "clients":
+        capacity = given["capacity"] = values[:, 3]
         if options.capacity == "capacity":
             options.take("capacity")
         for i in np.flatnonzero((capacity < 0) | (capacity % 1 != 0))[:1]:
@@ -133,4 +136,4 @@ def read_list(file: File) -> Places:
         notes.append("The fourth number is not used.")
     if metric in ("haversine", "geo"):
         notes.append("The latitude is taken to come first, then the longitude.")
-    return Places(source, values[:, 1:3], metric, names, capacity, notes)
+    return Places(source, values[:, 1:3], metric, names, given, notes)

@@ -3,12 +3,16 @@
 # %% auto #0
 __all__ = ['distance_column', 'read_long']
 
-# %% ../../../nbs/io/formats/long.ipynb #ac3cb177
+# %% ../../../nbs/io/formats/long.ipynb #0530497a
+import re
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
+from .amounts import amount_columns, amounts, without
 from .distances import distances_in, table_instance, unlabelled, with_notes
-from .points import capacities, capacity_column
 from ..options import quoted
 from capkc.io.tables.columns import (
     chosen,
@@ -19,14 +23,16 @@ from capkc.io.tables.columns import (
     matches,
     note_unused,
     square_up,
+    words,
 )
+from ..tables.numbers import narrow
 from ..tables.sheet import Sheet
 from ...model.checks import Floats, Ints
 from ...model.distances import check_matrix_fits
 from ...model.errors import InvalidInput, counted
 from ...model.instance import Instance
 
-# %% ../../../nbs/io/formats/long.ipynb #4f019d81
+# %% ../../../nbs/io/formats/long.ipynb #8986bb19
 def _label_pair(sheet: Sheet, besides: list[int | None]) -> tuple[int, int]:
     "The columns of the clients and of the sites."
     given = [chosen(sheet, "client_column"), chosen(sheet, "facility_column")]
@@ -45,9 +51,13 @@ def _label_pair(sheet: Sheet, besides: list[int | None]) -> tuple[int, int]:
         if j not in (*besides, v, u) and not matches([sheet.header[j]], "demand", loosely=False)
     ]
     need = [v, u].count(None)
-    for roles in (["from", "to", "name", "label"], ["from", "to"]):
+    for roles, loosely in ("from to name label", True), ("from to", True), ("from to", False):
         if len(rest) > need:
-            rest = [j for j in rest if any(matches([sheet.header[j]], role) for role in roles)]
+            rest = [
+                j
+                for j in rest
+                if any(matches([sheet.header[j]], r, loosely) for r in roles.split())
+            ]
     if len(rest) == need == 1:
         return (rest[0] if v is None else v), (rest[0] if u is None else u)
     if len(rest) == need and (pair := _by_size(sheet, *rest)):
@@ -61,7 +71,7 @@ def _label_pair(sheet: Sheet, besides: list[int | None]) -> tuple[int, int]:
         f"which of the columns hold the clients and the sites: {headings(sheet)}"
     )
 
-
+# %% ../../../nbs/io/formats/long.ipynb #3a40655b
 def _by_size(sheet: Sheet, a: int, b: int) -> tuple[int, int] | None:
     if matches([sheet.header[a]], "to") and matches([sheet.header[b]], "from"):
         a, b = b, a
@@ -77,7 +87,7 @@ def _by_size(sheet: Sheet, a: int, b: int) -> tuple[int, int] | None:
         else None
     )
 
-# %% ../../../nbs/io/formats/long.ipynb #5930f337
+# %% ../../../nbs/io/formats/long.ipynb #38af4c18
 def _one_each(sheet: Sheet, keys: object, values: Floats, j: int, what: str, way_out: str) -> None:
     "Refuse two rows with the same key and different values."
     groups = pd.Series(np.arange(len(values))).groupby(np.asarray(keys))
@@ -88,22 +98,15 @@ def _one_each(sheet: Sheet, keys: object, values: Floats, j: int, what: str, way
             f"has {quoted(sheet.rows[first[i]][j])} for the same {what}. {way_out}"
         )
 
-
-def _note_near_twins(sheet: Sheet, names: list[str]) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
-            sheet.notes.append(
-                f"{quoted(twin)} and {quoted(name)} differ only in case or spacing, and were read "
-                "as two places."
-            )
-            return
-
-# %% ../../../nbs/io/formats/long.ipynb #3598c596
+# %% ../../../nbs/io/formats/long.ipynb #ca75d3d8
 def distance_column(sheet: Sheet) -> int:
     "The column of distances."
     given = [chosen(sheet, "client_column"), chosen(sheet, "facility_column")]
-    j = find(sheet, "distance", "distance_column", given)
+    lengths = matches(sheet.header, "distance")
+    totals = [j for j in lengths if words(sheet.header[j])[0] == "total"]
+    given += [j for j in lengths if totals and j not in totals]
+    j = find(sheet, "distance", "distance_column", [*given, chosen(sheet, "demand")])
+    given = given[:2]
     if j is None and len(rest := set(filled_columns(sheet)) - set(given)) == 1:
         j = rest.pop()
     if j is None:
@@ -116,15 +119,19 @@ def distance_column(sheet: Sheet) -> int:
 
 def _factorised(sheet: Sheet, j: int) -> tuple[Ints, list[str]]:
     index: dict[str, int] = {}
-    codes = np.array([index.setdefault(name, len(index)) for name in sheet.column(j)])
-    _note_near_twins(sheet, list(index))
-    return codes, list(map(str, index))
+    first: dict[str, str] = {}
+    names = [first.setdefault(narrow(name), name) for name in sheet.column(j)]
+    codes = [index.setdefault(name, len(index)) if name else -1 for name in names]
+    return np.array(codes), list(map(str, index))
+
+# %% ../../../nbs/io/formats/long.ipynb #6ef934b9
+_MOST_DENSE = 10**7  # entries; up to here a full matrix is small, and the fastest
 
 
-def _matrix(sheet: Sheet, j: int, lengths: Floats, v: Ints, u: Ints) -> Floats:
+def _matrix(sheet: Sheet, j: int, lengths: Floats, v: Ints, u: Ints) -> Any:
     "The table with `lengths` from column `j` at the rows `v` and the columns `u`."
-    check_matrix_fits(n := int(v.max()) + 1, m := int(u.max()) + 1)
-    keys, rule = v * m + u, sheet.options.take("repeats")
+    n, m = int(v.max()) + 1, int(u.max()) + 1
+    keys, rule = np.where(u < 0, -1 - v, v * m + u), sheet.options.take("repeats")
     if rule is None:
         way_out = "Delete one, or say which counts with --repeats min, max, first or last"
         _one_each(sheet, keys, lengths, j, "pair", way_out)
@@ -132,29 +139,38 @@ def _matrix(sheet: Sheet, j: int, lengths: Floats, v: Ints, u: Ints) -> Floats:
     if extra := len(keys) - len(pairs):
         how = f": the {rule} distance counts." if rule else ", with the same distance."
         sheet.notes.append(f"A pair is listed again in {counted(extra, 'row')}{how}")
+    pairs = pairs[pairs < np.inf]
+    if n * m > max(_MOST_DENSE, 4 * len(pairs)) and not sheet.options.symmetric:
+        return csr_array((pairs.to_numpy(), np.divmod(pairs.index.to_numpy(), m)), shape=(n, m))
+    check_matrix_fits(n, m)
     matrix = np.full((n, m), np.inf)
     matrix.flat[pairs.index.to_numpy()] = pairs.to_numpy()
     return matrix
 
-# %% ../../../nbs/io/formats/long.ipynb #f61097eb
+# %% ../../../nbs/io/formats/long.ipynb #adbd38d4
 def read_long(sheet: Sheet) -> Instance:
     "A table with a row for each pair of a client and a site."
     square_up(sheet)
-    beside = capacity_column(sheet, [j := distance_column(sheet)])
+    if sheet.header[:3] == ["client", "facility", "distance"]:
+        for row in sheet.rows:
+            row[:2] = (re.sub(r"^'(?=\s*[-=+@])", "", name) for name in row[:2])
+    columns = amount_columns(sheet, "both", [j := distance_column(sheet)])
     if not all(sheet.rows[-1][at] for at in filled_columns(sheet)):
         drop_totals(sheet, [j])
-    sides = _label_pair(sheet, [j, beside])
-    (d, faults), (room, wrong) = distances_in(sheet, [j]), capacities(sheet, beside)
-    sheet.reject(faults := faults | wrong | unlabelled(sheet, sides))
+    sides = _label_pair(sheet, [j, *columns.values()])
+    (d, faults), (values, wrong) = distances_in(sheet, [j]), amounts(sheet, columns, *sides)
+    nowhere = {i: why for i, why in unlabelled(sheet, sides[1:]).items() if d[i, 0] < np.inf}
+    sheet.reject(faults := faults | wrong | nowhere | unlabelled(sheet, sides[:1]))
     (v, clients), (u, sites) = (_factorised(sheet, side) for side in sides)
-    matrix, limits = _matrix(sheet, j, np.delete(d[:, 0], list(faults)), v, u), None
-    if room is not None and beside is not None:
-        room = np.delete(room, list(faults))
-        _one_each(sheet, u, room, beside, "site", "Correct one, or give --capacity none")
-        limits = dict(zip(sheet.column(sides[1]), room.tolist(), strict=True))
-    note_unused(sheet, [j, beside, *sides])
+    matrix, given = _matrix(sheet, j, np.delete(d[:, 0], list(faults)), v, u), {}
+    for role, column in without(faults, values).items():
+        who, at, names = ("client", v, clients) if role == "demand" else ("site", u, sites)
+        way_out = "Correct one" + ", or give --capacity none" * (role == "capacity")
+        _one_each(sheet, at, column, columns[role], who, way_out)
+        given[role] = {names[i]: value for i, value in zip(at, column, strict=True) if i >= 0}
+    note_unused(sheet, [j, *columns.values(), *sides])
     described = "with clients in column {}, sites in column {} and distances in column {}".format(
         *map(sheet.title, [*sides, j])
     )
-    instance = table_instance(sheet, matrix, clients, sites, limits)
+    instance = table_instance(sheet, matrix, clients, sites, given)
     return with_notes(instance, sheet, described, sheet.header[j])

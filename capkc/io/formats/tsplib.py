@@ -3,10 +3,10 @@
 # %% auto #0
 __all__ = ['is_tsplib', 'read_tsplib']
 
-# %% ../../../nbs/io/formats/tsplib.ipynb #4da48dd9
+# %% ../../../nbs/io/formats/tsplib.ipynb #4a6a67d7
 import dataclasses
 import re
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,7 @@ def _needed(found: dict[str, _T], key: str, source: str) -> _T:
         raise InvalidInput(f"{source} has no {key}, which this TSPLIB file needs")
     return found[key]
 
-# %% ../../../nbs/io/formats/tsplib.ipynb #b9564379
+# %% ../../../nbs/io/formats/tsplib.ipynb #0304a741
 def _places(lines: list[Line], n: int, kind: str, source: str, options: Options) -> Places:
     if len(lines) != n:
         raise InvalidInput(
@@ -71,7 +71,7 @@ def _places(lines: list[Line], n: int, kind: str, source: str, options: Options)
     if (kind, metric) == ("GEO", "haversine"):
         points = np.trunc(points) + (points - np.trunc(points)) * 100 / 60
     note = f"{source}: {counted(n, 'point')} in TSPLIB format, of type {kind}."
-    return Places(source, points, metric, ids_of(lines, source), None, [note])
+    return Places(source, points, metric, ids_of(lines, source), {}, [note])
 
 # %% ../../../nbs/io/formats/tsplib.ipynb #7634922d
 def _listed_cells(layout: str, n: int, source: str) -> NDArray[np.bool_]:
@@ -103,7 +103,20 @@ def _matrix(lines: list[Line], n: int, layout: str, source: str) -> Floats:
     d[cells] = weights
     return np.where(cells, d, d.T)
 
-# %% ../../../nbs/io/formats/tsplib.ipynb #2a022af0
+# %% ../../../nbs/io/formats/tsplib.ipynb #2e49c816
+def _demands(sections: dict[str, list[Line]], names: list[str], file: File) -> dict[str, Floats]:
+    named = (file.options.demand or "").upper() in ("DEMAND", "DEMAND_SECTION")
+    if not named or file.part == "sites":
+        return {}
+    file.options.take("demand")
+    lines = _needed(sections, "DEMAND_SECTION", file.source)
+    values = as_array(lines, file.source, "id demand")[:, 1]
+    given = dict(zip(ids_of(lines, file.source), values, strict=True))
+    for name in [name for name in names if name not in given][:1]:
+        raise InvalidInput(f"{file.source} has no demand for the point {quoted(name)}")
+    return {"demand": np.array([given[name] for name in names])}
+
+# %% ../../../nbs/io/formats/tsplib.ipynb #0e440cf4
 def read_tsplib(file: File) -> Places | Instance:
     "The points of a TSPLIB file or, if it lists distances, their instance."
     source, options = file.source, file.options
@@ -114,10 +127,12 @@ def read_tsplib(file: File) -> Places | Instance:
             f"{source} has DIMENSION {quoted(size)}: it must be a whole number, 1 or more"
         )
     unused = [key for key in ("CAPACITY", "DEMAND_SECTION") if key in keywords or key in sections]
+    unused = [key for key in unused if key == "CAPACITY" or not options.demand]
     notes, n = [f"Not used: {listed(unused)}."] * bool(unused), int(size)
     if kind != "EXPLICIT":
         places = _places(_needed(sections, "NODE_COORD_SECTION", source), n, kind, source, options)
-        return dataclasses.replace(places, notes=[*places.notes, *notes])
+        given = _demands(sections, places.names, file)
+        return dataclasses.replace(places, given=given, notes=[*places.notes, *notes])
     layout = _needed(keywords, "EDGE_WEIGHT_FORMAT", source)
     d = _matrix(_needed(sections, "EDGE_WEIGHT_SECTION", source), n, layout, source)
     if d.diagonal().any():
@@ -125,7 +140,7 @@ def read_tsplib(file: File) -> Places | Instance:
         notes.append("The distance from each point to itself was set to 0.")
     names = [str(i + 1) for i in range(n)]
     first = f"{source}: distances between {counted(n, 'point')} in TSPLIB format, as {layout}."
-    instance = Instance.from_matrix(d, client_names=names, facility_names=names)
-    return dataclasses.replace(
-        instance, notes=(first, *notes, "Each point counts as one client, and is a candidate site.")
-    )
+    problem: dict[str, Any] = _demands(sections, names, file)
+    instance = Instance.from_matrix(d, client_names=names, facility_names=names, **problem)
+    last = f"Each point {'is a' if problem else 'counts as one'} client, and is a candidate site."
+    return dataclasses.replace(instance, notes=(first, *notes, last))

@@ -3,14 +3,22 @@
 # %% auto #0
 __all__ = ['numbered', 'bare_square', 'read_wide']
 
-# %% ../../../nbs/io/formats/wide.ipynb #14e10a9d
+# %% ../../../nbs/io/formats/wide.ipynb #2b931f83
 import dataclasses
 import re
+from collections.abc import Collection
 
 import numpy as np
 
-from .distances import GAPS, distances_in, table_instance, unlabelled, with_notes
-from .points import capacities, capacity_column
+from .amounts import amount_columns, amounts, without
+from capkc.io.formats.distances import (
+    GAPS,
+    ByName,
+    distances_in,
+    table_instance,
+    unlabelled,
+    with_notes,
+)
 from ..options import listed, quoted
 from capkc.io.tables.columns import (
     ROLES,
@@ -25,7 +33,7 @@ from capkc.io.tables.columns import (
     square_up,
     words,
 )
-from ..tables.numbers import fault, is_number
+from ..tables.numbers import is_number
 from ..tables.sheet import Sheet
 from ...model.errors import InvalidInput
 from ...model.instance import Instance
@@ -115,46 +123,29 @@ def _check_labels(sheet: Sheet, label: int, columns: list[int]) -> None:
                 "Rename or delete one, or give --format long if each row is one pair"
             )
 
-# %% ../../../nbs/io/formats/wide.ipynb #f57b5302
-def _capacity_row(sheet: Sheet, label: int, columns: list[int]) -> dict[str, float] | None:
-    name, labels = sheet.options.capacity, sheet.column(label)
-    found = (
-        [i for i, cell in enumerate(labels) if words(cell) == words(name)]
-        if name
-        else matches(labels, "capacity", loosely=False)
-    )
-    if not found:
-        return None
-    i, room = found[0], None
-    if sheet.options.find_capacity:
-        sheet.options.take("capacity")
-        turned = dataclasses.replace(
-            sheet,
-            rows=[[sheet.rows[i][j]] for j in columns],
-            lines=[j + 1 for j in columns],
-            header=[labels[i]],
-            notes=[],
-        )
-        room, faults = capacities(turned, 0)
-        for at in faults:
-            raise InvalidInput(
-                fault(
-                    sheet,
-                    i,
-                    columns[at],
-                    "is no capacity, which is a whole number of clients or 'unlimited'",
-                )
-                + " (--capacity none ignores the row)"
-            )
-    sheet.drop([i], "it holds the capacities, not a client")
-    return (
-        None
-        if room is None
-        else {sheet.header[j]: value for j, value in zip(columns, room.tolist(), strict=True)}
-    )
+# %% ../../../nbs/io/formats/wide.ipynb #5671de22
+def _amount_row(sheet: Sheet, label: int, columns: list[int], role: str) -> ByName:
+    name, labels = getattr(sheet.options, role), sheet.column(label)
+    found = [i for i, cell in enumerate(labels) if name and words(cell) == words(name)]
+    if role == "capacity" and not name:
+        found = matches(labels, "capacity", loosely=False)
+    if not found or (role == "existing" and name in sheet.header):
+        return {}
+    i, given = found[0], {}
+    if role != "capacity" or sheet.options.find_capacity:
+        sheet.options.take(role)
+        rows = [[sheet.rows[i][j], str(sheet.header[j])] for j in columns]
+        lines, header = [sheet.lines[i]] * len(rows), [labels[i], ""]
+        turned = dataclasses.replace(sheet, rows=rows, lines=lines, header=header, notes=[])
+        values, faults = amounts(turned, {role: 0}, 1, 1)
+        for at, why in faults.items():
+            raise InvalidInput(why.replace(turned.at(at, 0), sheet.at(i, columns[at])))
+        given = dict(zip(turned.column(1), values[role].tolist(), strict=True))
+    sheet.drop([i], f"it holds the {'capacities' if role == 'capacity' else role}, not a place")
+    return {role: given} if given else {}
 
-# %% ../../../nbs/io/formats/wide.ipynb #cf1f17d4
-def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
+# %% ../../../nbs/io/formats/wide.ipynb #7573ceb1
+def _site_columns(sheet: Sheet, label: int, beside: Collection[int]) -> list[int]:
     def other(j: int) -> bool:
         heading = [sheet.header[j]]
         known = any(
@@ -171,7 +162,7 @@ def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
     columns = [
         j
         for j in filled
-        if (j > label or label == filled[-1]) and j not in (label, beside) and not other(j)
+        if (j > label or label == filled[-1]) and j not in (label, *beside) and not other(j)
     ]
     if (
         columns[1:]
@@ -185,37 +176,41 @@ def _site_columns(sheet: Sheet, label: int, beside: int | None) -> list[int]:
         )
     return columns
 
-# %% ../../../nbs/io/formats/wide.ipynb #7df971f1
+# %% ../../../nbs/io/formats/wide.ipynb #15d98411
 def read_wide(sheet: Sheet) -> Instance:
     "A table with a row for each client and a column for each site, or the reverse."
     _give_labels(sheet)
     square_up(sheet)
     label, turned = _label_column(sheet)
     square = set(sheet.column(label)) <= set(sheet.header)
-    beside = capacity_column(sheet, [label]) if turned or square else None
-    columns = _site_columns(sheet, label, beside)
-    room = None if turned or beside is not None else _capacity_row(sheet, label, columns)
+    beside = amount_columns(sheet, "both" if square else "sites" if turned else "clients", [label])
+    if sheet.options.existing in sheet.column(label):  # the name of a site, and not of a column
+        beside.pop("existing", None)
+        sheet.options.taken.discard("existing")
+    columns, given = _site_columns(sheet, label, beside.values()), ByName()
+    for role in ["demand"] if turned else ["capacity", "existing"]:
+        given |= {} if role in beside else _amount_row(sheet, label, columns, role)
     drop_totals(sheet, columns)
     _check_labels(sheet, label, columns)
-    (d, faults), (values, wrong) = distances_in(sheet, columns), capacities(sheet, beside)
-    sheet.reject(faults := faults | wrong | unlabelled(sheet, [label]))
-    d, rows, heads = (
-        np.delete(d, list(faults), axis=0),
-        list(map(str, sheet.column(label))),
-        [str(sheet.header[j]) for j in columns],
+    (d, faults), (values, wrong) = (
+        distances_in(sheet, columns),
+        amounts(sheet, beside, label, label),
     )
-    if values is not None:
-        room = dict(zip(rows, np.delete(values, list(faults)).tolist(), strict=True))
-    note_unused(sheet, {label, beside, *columns})
+    sheet.reject(faults := faults | wrong | unlabelled(sheet, [label]))
+    d, rows = np.delete(d, list(faults), axis=0), list(map(str, sheet.column(label)))
+    heads = [str(sheet.header[j]) for j in columns]
+    for role, column in without(faults, values).items():
+        given[role] = dict(zip(rows, column.tolist(), strict=True))
+    note_unused(sheet, {label, *beside.values(), *columns})
     if len(columns) in (2, 3) and not square and not sheet.options.format and not numbered(heads):
         sheet.notes.append(
             f"{listed(map(quoted, heads))} were read as places. If they are coordinates, give "
             "--x-column and --y-column, or --lat-column and --lon-column."
         )
     instance = (
-        table_instance(sheet, d.T, heads, rows, room)
+        table_instance(sheet, d.T, heads, rows, given)
         if turned
-        else table_instance(sheet, d, rows, heads, room)
+        else table_instance(sheet, d, rows, heads, given)
     )
     down, across = ("site", "client") if turned else ("client", "site")
     return with_notes(

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Sheet', 'text_sheet']
 
-# %% ../../../nbs/io/tables/sheet.ipynb #5bfa846b
+# %% ../../../nbs/io/tables/sheet.ipynb #3ca471b3
 import csv
 import re
 from collections import Counter
@@ -14,6 +14,7 @@ from typing import Any
 
 from ..limits import check_size
 from ..options import Options, listed, quoted
+from .spaces import respaced
 from ...model.errors import InvalidInput
 
 # %% ../../../nbs/io/tables/sheet.ipynb #53f9e670
@@ -74,7 +75,7 @@ class Sheet(_Grid):
         if not self.rows:
             raise InvalidInput(f"{self.source} has no {self.row_word}s of data")
 
-# %% ../../../nbs/io/tables/sheet.ipynb #228f1a70
+# %% ../../../nbs/io/tables/sheet.ipynb #cbbcd6ba
 def _delimiter(text: str, given: str | None) -> str:
     if given is not None:
         sign = {"tab": "\t", "\\t": "\t", "space": " "}.get(given, given)
@@ -93,13 +94,18 @@ def _delimiter(text: str, given: str | None) -> str:
         return max(widths.values(), default=0) + widths.total()
 
     best = max("\t;|,", key=agreeing)
-    return " " if agreeing(best) < len(sample) / 2 < agreeing(" ") / 2 else best
+    spaces = agreeing(best) < len(sample) / 2 < agreeing(" ") / 2
+    return " " if spaces and not re.match(r'"?[A-Z]{5,12} ?\(', sample[-1]) else best  # POINT (1 2)
 
-# %% ../../../nbs/io/tables/sheet.ipynb #a698ae2e
+# %% ../../../nbs/io/tables/sheet.ipynb #c1ab92f8
+_LONGEST_CELL = 10**8  # characters: the outline of a county fits
+
+
 def _records(text: str, source: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     lines = text.split("\n")
     dialect: dict[str, Any] = {"delimiter": delimiter, "skipinitialspace": True}
     reader, done = csv.reader((line + "\n" for line in lines), **dialect), 0
+    usual = csv.field_size_limit(_LONGEST_CELL)
     try:
         for row in reader:
             if reader.line_num > done + 1 or (row and row[-1].endswith("\n")):
@@ -111,13 +117,15 @@ def _records(text: str, source: str, delimiter: str) -> Iterator[tuple[int, list
             f'{source}, row {done + 1}: a quotation mark (") is not closed, or a cell is far too '
             "long"
         ) from None
+    finally:
+        csv.field_size_limit(usual)
 
-# %% ../../../nbs/io/tables/sheet.ipynb #acf9d6d5
+# %% ../../../nbs/io/tables/sheet.ipynb #fd3bb68f
 def text_sheet(text: str, source: str, options: Options) -> Sheet:
     "The table in a text with commas, semicolons, tabs, bars or spaces between its cells."
     sheet = Sheet(source, [], [], options, _delimiter(text, options.delimiter))
     if sheet.delimiter == " ":
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
+        text = respaced(text)
     check_size(source, text.count(sheet.delimiter) + text.count("\n"), "cells")
     wrapped = '="' in text  # ="007" is how exports ask Excel to keep a zero
     for line, row in _records(text, source, sheet.delimiter):
