@@ -2,10 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-MATHJAX := build/node_modules/mathjax/es5/tex-svg-full.js
+SCRIPTS := mathjax@3.2.2 reveal.js@5.2.1
 PACKAGING := settings.ini setup.py pyproject.toml
 
-.PHONY: help demo lab test site bench lint export refresh mathjax
+.PHONY: help demo lab test site slides bench lint export refresh mutants scripts
 .NOTPARALLEL:
 
 help: ## list the targets
@@ -19,12 +19,16 @@ lab: $(VENV)/.notebooks ## open the book in JupyterLab; ARGS go to JupyterLab
 	@echo "These are the sources, and nbs/assignments holds answers. For a copy without them: $(BIN)/capkc lab"
 	$(BIN)/jupyter-lab --allow-root --LabApp.default_url=/lab/tree/nbs/index.ipynb $(ARGS)
 
-test: $(VENV)/.dev mathjax ## run every notebook cell and tests/; ARGS go to pytest
+test: $(VENV)/.dev scripts ## run every notebook cell and tests/; ARGS go to pytest
 	$(BIN)/python -m pytest -n auto --maxprocesses=8 $(ARGS)
 
-site: $(VENV)/.dev mathjax ## build the static book in _site/
+site: $(VENV)/.dev scripts ## build the static book in _site/
 	$(BIN)/python -m tools.site _site
 	@echo "Open _site/index.html"
+
+slides: $(VENV)/.dev scripts ## build the four lectures in _slides/
+	$(BIN)/python -m tools.slides _slides
+	@echo "Open _slides/lecture-1.html"
 
 bench: $(VENV)/.bench ## run the benchmarks; DATA is a folder of published instances
 	$(BIN)/python -m benchmarks $(DATA) $(ARGS)
@@ -42,10 +46,13 @@ export: $(VENV)/.dev ## write capkc/ from the notebooks
 refresh: export ## run the notebooks in place and clean them; NBS picks some
 	$(BIN)/python -m tools.refresh $(NBS)
 
-# With its own MathJax the site needs no network. Without npm it loads MathJax from the web.
-mathjax:
-	@if [ ! -f $(MATHJAX) ] && command -v npm >/dev/null; then \
-	    npm install --prefix build --no-save --no-audit --no-fund --ignore-scripts mathjax@3.2.2 \
+mutants: $(VENV)/.dev ## plant errors in the chapters, and list those that pass; NBS picks some
+	$(BIN)/python -m tools.mutate $(NBS)
+
+# With these the site and the slides need no network. Without npm the site loads MathJax from the web.
+scripts:
+	@if [ ! -d build/node_modules/reveal.js ] && command -v npm >/dev/null; then \
+	    npm install --prefix build --no-save --no-audit --no-fund --ignore-scripts $(SCRIPTS) \
 	    || echo "No local MathJax: the site will load it from the web."; \
 	fi
 

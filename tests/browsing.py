@@ -48,6 +48,26 @@ def chromium_page(program, width=1280, height=900):
         browser.close()
 
 
+def move_player(player, by_mouse=False):
+    "Change the first control of a widget that has no kernel, and see a new picture arrive."
+    image, control = player.locator("img"), player.locator("fieldset").first
+    before, first = image.get_attribute("src"), control.locator("input").first
+    if (kind := first.get_attribute("type")) == "range":
+        down = first.input_value() != "0"
+        if by_mouse:
+            first.click(position={"x": 1 if down else first.bounding_box()["width"] - 1, "y": 8})
+        else:
+            first.press("Home" if down else "End")
+    elif by_mouse:
+        (control.locator("input:not(:checked)").first if kind == "radio" else first).click()
+    elif kind == "radio":
+        control.locator("input:checked").press("ArrowRight")
+    else:
+        first.press("Space")
+    assert image.get_attribute("src") != before
+    assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
 def jupyter_environment(home):
     "Variables that keep Jupyter's settings and signatures in `home`."
     names = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]

@@ -47,4 +47,7 @@ def test_a_chapter_has_its_frame_and_drives_its_widgets(chapter):
     prose, code = text(chapter, "markdown"), text(chapter, "code")
     assert all(words in prose for words in ("This chapter gives", "It needs", "<details>"))
     widgets = re.findall(r"@explore\(.*?\)\ndef (\w+)", code, re.DOTALL)
-    assert widgets and all(f"assert {widget}.sweep()" in code for widget in widgets)
+    assert widgets or "Editor(" in code
+    # The last cell tests every widget, when all else has had its chance to disturb them.
+    last = [c.source for c in nbformat.read(chapter, 4).cells if c.cell_type == "code"][-1]
+    assert all(name in last and ".unchanged()" in last and ".sweep()" in last for name in widgets)

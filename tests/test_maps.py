@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 
 from capkc import Instance, solve
-from capkc.airports import demo_instance
+from capkc.examples.airports import demo_instance
 from capkc.view.results.maps import solution_picture
 
 NAMES = ["$a^$", r"$\nothing$", "a\nb" * 40]

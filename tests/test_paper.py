@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from capkc import Infeasible, Instance, examples, families, verify
+from capkc import Infeasible, Instance, examples, verify
+from capkc.examples import families
 from capkc.model.brute import brute_force
 from capkc.model.instance import FACTORS
 from capkc.paper.clustering import literal_lp

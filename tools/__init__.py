@@ -6,12 +6,19 @@ import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+MATHJAX = ROOT / "build/node_modules/mathjax/es5/tex-svg-full.js"  # from `make scripts`
+# A relative link in Markdown: its label, path and anchor.
+LINK = re.compile(r"\[([^\[\]]*)\]\(([\w./-]*)(?:#((?:[^()\s]|\([^()\s]*\))+))?\)")
 
 
 def notebooks(folder: Path) -> list[Path]:
     """The notebooks under `folder`, without JupyterLab's checkpoints."""
     found = folder.rglob("*.ipynb")
     return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
+
+
+def only_imports(code: str) -> bool:
+    return all(re.match(r"import |from |\)?$|    \w+,$", line) for line in code.splitlines())
 
 
 def nbdev(command: str, *arguments: str, root: Path = ROOT) -> None:

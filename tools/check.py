@@ -54,6 +54,9 @@ def notebook_faults(path: Path, root: Path) -> Iterator[str]:
     if illustrated and not any(cell.get("outputs") for cell in cells):
         yield "has no outputs; run `make refresh`"
     for number, cell in enumerate(cells, 1):
+        code = re.sub(r"(?m)^#\|.*\n?", "", "".join(cell["source"]))
+        if "hide-input" in cell["metadata"].get("tags", []) and not code.startswith("# "):
+            yield f"cell {number} is folded, and does not start with a comment that says what it is"
         for output in cell.get("outputs", []):
             yield from (f"cell {number} {fault}" for fault in output_faults(output))
 
@@ -98,7 +101,8 @@ def link_faults(path: Path) -> Iterator[str]:
 
 def faults(root: Path) -> list[str]:
     found = []
-    for path in [*notebooks(root / "nbs"), *root.glob("*.md"), *root.glob("docs/*.md")]:
+    pages = [*root.glob("*.md"), *root.glob("docs/*.md"), *root.glob("nbs/**/README.md")]
+    for path in [*notebooks(root / "nbs"), *pages]:
         stored = notebook_faults(path, root) if path.suffix == ".ipynb" else []
         found += [f"{path.relative_to(root)}: {fault}" for fault in (*stored, *link_faults(path))]
     return found

@@ -90,9 +90,10 @@ def public_page() -> str:
 def chapters_page(title: str, part: str, chapters: dict[str, str]) -> str:
     """The functions of `capkc.{part}`. `chapters` gives each notebook's title, in reading order."""
     modules = {}
-    for path in Path(capkc.__file__).parent.glob(f"{part}/*.py"):
+    for path in Path(capkc.__file__).parent.glob(f"{part}/**/*.py"):
         if source := SOURCE.search(path.read_text(encoding="utf-8")):
-            modules[f"{source[1]}.ipynb"] = f"capkc.{part}.{path.stem}"
+            inner = path.relative_to(Path(capkc.__file__).parent).with_suffix("")
+            modules[f"{source[1]}.ipynb"] = ".".join(["capkc", *inner.parts])
     page = [f"# {title}"]
     for notebook, heading in chapters.items():
         if module := modules.get(notebook):

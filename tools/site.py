@@ -1,4 +1,4 @@
-"""Build the static book from the stored outputs. Any warning fails the build."""
+"""Build the static book from stored outputs and the widgets' frames. Any warning fails it."""
 
 import argparse
 import json
@@ -15,45 +15,19 @@ from urllib.parse import unquote
 from sphinx.cmd.build import build_main
 
 from capkc.cli.book import book_files
-from tools import ROOT, slug
+from capkc.view.player import SCRIPT, STYLE
+from tools import LINK, MATHJAX, ROOT, notebooks, only_imports, slug
+from tools.frames import films, is_folded
 from tools.reference import chapters_page, public_page
 
-MATHJAX = ROOT / "build/node_modules/mathjax/es5/tex-svg-full.js"  # from `make mathjax`
-LINK = re.compile(r"\[([^\[\]]*)\]\(([\w./-]*)(?:#((?:[^()\s]|\([^()\s]*\))+))?\)")
-
-
-def within(folder: str, first: str = "") -> list[str]:
-    """Patterns for the pages of a folder, with the pages named in `first` ahead of the others."""
-    return [*(f"{folder}/{name}.*" for name in first.split()), f"{folder}/*"]
-
-
-# The navigation. A page goes under the first pattern that fits it.
+# The navigation. A page that no pattern names stands under the README.md of its folder.
 PARTS = {
-    "The paper": ["paper/*"],
-    "Using it": ["README.md", "guide*"],
-    "The solver": within(
-        "solver",
-        "solve record steps hall linear projected_lp paper_method bounds local_search exact "
-        "search polish many_points cells many_start many_assignment many_moves many_bound "
-        "tradeoff progress",
-    ),
-    "Assignments": ["assignments/*"],
-    "Reference": [
-        "docs/reference.md",
-        *within("api", "capkc"),
-        *within("docs", "benchmarks teaching"),
-    ],
-    "The model": within("model", "instance distances solution assignment brute"),
-}
-INTERNALS = {
-    "Examples and data": ["examples*", "families*", "airports*"],
-    "Files in and out": within(
-        "io",
-        "read options limits tables/* formats/* results saving",
-    ),
-    "Drawing and widgets": within("view", "style"),
-    "Grading": ["teach/*"],
-    "Commands and package": ["*"],
+    "The paper": ["paper/*.ipynb"],
+    "Using it": ["README.md", "guide.ipynb"],
+    "The solver": ["solver/README.md"],
+    "Assignments": ["assignments/*.ipynb"],
+    "Reference": ["docs/reference.md", "api/capkc.md", "api/*", "docs/benchmarks.md", "docs/*"],
+    "The other parts": ["model/README.md", "*/README.md", "*"],
 }
 
 
@@ -70,12 +44,14 @@ def relinked(name: str, text: str, files: dict[str, bytes]) -> str:
     return LINK.sub(follow, text)
 
 
-def only_imports(code: str) -> bool:
-    return all(re.match(r"import |from |\)?$|    \w+,$", line) for line in code.splitlines())
+def fold(cell: dict[str, Any], prompt: str) -> None:
+    cell["metadata"]["tags"] = ["hide-input"]
+    prompts = dict.fromkeys(["code_prompt_show", "code_prompt_hide"], prompt)
+    cell["metadata"].setdefault("mystnb", {}).update(prompts)
 
 
 def readable(name: str, files: dict[str, bytes]) -> dict[str, Any]:
-    """A notebook without nbdev's directives, with imports folded and figures described."""
+    """A notebook without directives, with imports and checks folded, and figures described."""
     notebook: dict[str, Any] = json.loads(files[name])
     notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in notebook["cells"]:
@@ -83,15 +59,30 @@ def readable(name: str, files: dict[str, bytes]) -> dict[str, Any]:
         if cell["cell_type"] == "code":
             cell["source"] = re.sub(r"(?m)^#\|.*\n?", "", source)
             if only_imports(cell["source"]):
-                cell["metadata"]["tags"] = ["hide-input"]
+                fold(cell, "Imports")
+            elif is_folded(cell):  # its first line is a comment that says what it is
+                fold(cell, cell["source"].splitlines()[0].strip("# ."))
         else:
             cell["source"] = relinked(name, source, files)
         for output in cell.get("outputs", []):
             if "image/png" in (data := output.get("data", {})):
                 alt = "".join(data.get("text/plain", "A figure")).strip("<>")
-                cell["metadata"]["mystnb"] = {"image": {"alt": alt}}
+                cell["metadata"].setdefault("mystnb", {})["image"] = {"alt": alt}
     notebook["cells"] = [cell for cell in notebook["cells"] if cell["source"].strip()]
     return notebook
+
+
+def make_playable(pages: dict[str, Any], sample: bool) -> dict[str, bytes]:
+    """Put players in place of the widgets' still pictures, and return the files that they need."""
+    pictures: dict[str, bytes] = {}
+    for path, found in films(notebooks(ROOT / "nbs"), sample).items():
+        name = path.relative_to(ROOT / "nbs").as_posix()
+        for cell in pages[name]["cells"]:
+            if film := found.get(cell.get("id")):
+                html = film.html("../" * name.count("/") + "_static/frames", pictures)
+                cell["outputs"][-1]["data"] = {"text/html": html}
+    files = {f"frames/{name}": png for name, png in pictures.items()}
+    return files | {"player.js": SCRIPT.encode(), "player.css": STYLE.encode()}
 
 
 def take(pages: list[str], patterns: list[str]) -> list[str]:
@@ -101,51 +92,68 @@ def take(pages: list[str], patterns: list[str]) -> list[str]:
     return list(dict.fromkeys(taken))
 
 
+def contents(readme: str, texts: dict[str, str], pages: list[str]) -> list[str]:
+    """The pages in a README's folder and below it, in the order in which it names them."""
+    folder, found = posixpath.dirname(readme), []
+    named = [f"{folder}/{link[2]}" for link in LINK.finditer(texts[readme])]
+    for page in dict.fromkeys([*named, *pages]):
+        if page in pages and page.startswith(f"{folder}/") and page != readme:
+            found += [page, *(contents(page, texts, pages) if page.endswith("README.md") else [])]
+    return list(dict.fromkeys(found))
+
+
+def navigation(pages: list[str], texts: dict[str, str]) -> str:
+    """The site's table of contents. Each README in `texts` gets that of its folder."""
+    chapters = take(pages, PARTS["The paper"] + PARTS["Assignments"])
+    for readme in sorted(texts, key=lambda name: -name.count("/")):
+        if readme.endswith("/README.md"):
+            texts[readme] += "\n" + toctree(take(pages, contents(readme, texts, pages)), ":hidden:")
+    pages += chapters
+    return "\n".join(
+        toctree(take(pages, patterns), ":hidden:", f":caption: {caption}")
+        for caption, patterns in PARTS.items()
+    )
+
+
 def toctree(pages: list[str], *options: str) -> str:
     entries = [f"/{posixpath.splitext(page)[0]}" for page in pages]
     entries = ["Install and run </README>" if entry == "/README" else entry for entry in entries]
     return "\n".join(["```{toctree}", *options, "", *entries, "```\n"]) if pages else ""
 
 
-def gather() -> dict[str, bytes]:
+def gather(sample: bool) -> dict[str, bytes]:
     """Every file that Sphinx reads, by its path."""
     files = book_files()
-    notebooks = {name: readable(name, files) for name in files if name.endswith(".ipynb")}
+    pages = {name: readable(name, files) for name in files if name.endswith(".ipynb")}
     texts = {
         name: relinked(name, files[name].decode(), files) for name in files if name.endswith(".md")
     }
+    in_order = take(sorted(pages), PARTS["The paper"])
+    in_order += contents("solver/README.md", texts, sorted({*pages, *texts}))
     titles = {
-        name: notebooks[name]["cells"][0]["source"].splitlines()[0].removeprefix("# ")
-        for name in take(sorted(notebooks), PARTS["The paper"] + PARTS["The solver"])
+        name: pages[name]["cells"][0]["source"].splitlines()[0].removeprefix("# ")
+        for name in in_order
+        if name in pages
     }
     texts["api/capkc.md"] = public_page()
     texts["api/paper.md"] = chapters_page("Functions of the paper", "paper", titles)
     texts["api/solver.md"] = chapters_page("Functions of the solver", "solver", titles)
 
-    pages = sorted({*notebooks, *texts} - {"index.ipynb"})
-    navigation = [
-        toctree(take(pages, patterns), ":hidden:", f":caption: {caption}")
-        for caption, patterns in PARTS.items()
-    ]
-    groups = {
-        f"internals/{slug(title)}.md": f"# {title}\n\n{toctree(taken, ':titlesonly:')}"
-        for title, patterns in INTERNALS.items()
-        if (taken := take(pages, patterns))
-    }
-    navigation.append(toctree(list(groups), ":hidden:", ":caption: Internals"))
-    contents = {"cell_type": "markdown", "id": "contents", "metadata": {}}
-    notebooks["index.ipynb"]["cells"].append(contents | {"source": "\n".join(navigation)})
-    texts |= groups | {name: json.dumps(notebook) for name, notebook in notebooks.items()}
+    files |= {f"_players/{name}": file for name, file in make_playable(pages, sample).items()}
+    source = navigation(sorted({*pages, *texts} - {"index.ipynb"}), texts)
+    last = {"cell_type": "markdown", "id": "contents", "metadata": {}, "source": source}
+    pages["index.ipynb"]["cells"].append(last)
+    texts |= {name: json.dumps(notebook) for name, notebook in pages.items()}
     return files | {name: text.encode() for name, text in texts.items()}
 
 
-def build(site: Path) -> int:
+def build(site: Path, sample: bool = False) -> int:
     """Replace `site` with a new build, and return Sphinx's exit status."""
     if any(site.glob("*")) and not (site / "searchindex.js").exists():
         sys.exit(f"{site} holds something other than the site: name another folder")
     with TemporaryDirectory() as scratch:
         source, html = Path(scratch, "source"), Path(scratch, "out", "html")
-        for name, content in gather().items():
+        for name, content in gather(sample).items():
             (source / name).parent.mkdir(parents=True, exist_ok=True)
             (source / name).write_bytes(content)
         if MATHJAX.exists():
@@ -160,5 +168,6 @@ def build(site: Path) -> int:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    sys.exit(build(parser.parse_args().folder))
+    parser.add_argument("site", type=Path)
+    parser.add_argument("--sample", action="store_true", help="draw few states of each widget")
+    sys.exit(build(**vars(parser.parse_args())))

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #6b36d199
+# %% ../../nbs/cli/main.ipynb #fb51910f
 import sys
 import warnings
 from importlib import metadata
@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from . import course, demo, lab, solve
+from . import course, demo, explain, lab, solve
 from .summary import tell
 from ..model.errors import CapkcError, Infeasible
 
@@ -36,7 +36,7 @@ class _Commands(click.Group):
         tell(message)
         ctx.exit(status)
 
-# %% ../../nbs/cli/main.ipynb #175e5539
+# %% ../../nbs/cli/main.ipynb #1dea48c8
 def _version() -> str:
     try:
         return metadata.version("capkc")
@@ -58,6 +58,7 @@ def main() -> None:
 
 
 main.add_command(solve.command)
+main.add_command(explain.command)
 main.add_command(demo.command)
 main.add_command(lab.command)
 main.add_command(course.command)

@@ -15,9 +15,9 @@ from .flags import PATH, answer_flags
 from ..io.saving import check_target
 from ..model.errors import InvalidInput
 
-# %% ../../nbs/cli/demo.ipynb #37fa5498
+# %% ../../nbs/cli/demo.ipynb #af241edc
 def _sample(path: Path, out: Path | None) -> bytes:
-    from capkc.airports import airports
+    from capkc.examples.airports import airports
 
     check_target(path)
     content = airports().to_csv(lineterminator="\n").encode()
@@ -27,7 +27,7 @@ def _sample(path: Path, out: Path | None) -> bytes:
         raise InvalidInput(f"{path} exists, and is kept: give --sample another name")
     return content
 
-# %% ../../nbs/cli/demo.ipynb #2ed3558d
+# %% ../../nbs/cli/demo.ipynb #148b2412
 @click.command("demo", short_help="Solve the built-in example and save its map.")
 @click.option(
     "--sample",
@@ -43,7 +43,7 @@ def command(
 
     The places are real and the capacities are made up.
     """
-    from capkc.airports import demo_instance
+    from capkc.examples.airports import demo_instance
 
     plot = plot or Path("capkc-demo.png")
     check_names(out, plot)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..airports import airports
+from ..examples.airports import airports
 from ..model.errors import InvalidInput
 from ..model.instance import Instance
 from ..paper.clustering import Cluster

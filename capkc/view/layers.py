@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['Layout', 'Pair', 'Scene', 'paint']
 
-# %% ../../nbs/view/layers.ipynb #9685aaed
+# %% ../../nbs/view/layers.ipynb #ba77a918
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -16,6 +17,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.patheffects import withStroke
 from scipy.spatial.distance import cdist
 
 from ..model.checks import Floats
@@ -33,13 +35,14 @@ from capkc.view.style import (
     RED,
     SKY,
     YELLOW,
+    plain_text,
     sign,
 )
 
 Layout = Mapping[Node, tuple[float, float]]
 Pair = tuple[Node, Node]
 
-# %% ../../nbs/view/layers.ipynb #33446003
+# %% ../../nbs/view/layers.ipynb #59bb22b7
 @dataclass(frozen=True)
 class Scene:
     "What a picture shows on top of the graph `G`."
@@ -54,14 +57,15 @@ class Scene:
     marks: Mapping[str, Collection[Node]] = field(default_factory=dict)  # ringed, by legend entry
     removed: Collection[Node] = ()
     tree: "Graph | None" = None  # an edge's `length`, if it has one, is written on it
-    moves: Collection[Pair] = ()
+    moves: Collection[Pair] = ()  # a mapping has an amount or a word to write on each arrow
+    names: Mapping[Node, str] = field(default_factory=dict)  # in place of f0, f1, ...
     notes: Mapping[Node, str] = field(default_factory=dict)  # replace the usual labels
 
     @property
     def opening(self) -> Mapping[Node, Any]:
         "How many facilities stand at each site."
         F = self.solution.F if self.solution else ()
-        return self.y or {u: F.count(u) for u in F}
+        return self.y or Counter(F)
 
 # %% ../../nbs/view/layers.ipynb #30641505
 def _lines(ax: Axes, at: Layout, pairs: Iterable[Pair], **style: Any) -> None:
@@ -79,7 +83,7 @@ def _zones(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
         signs.append(sign(label, colour=pale, linewidth=9, solid_capstyle="butt"))
     return signs
 
-# %% ../../nbs/view/layers.ipynb #9ffd765a
+# %% ../../nbs/view/layers.ipynb #91d7becf
 class _Arcs:
     def __init__(self, ax: Axes, at: Layout, obstacles: Floats, side: float) -> None:
         self.ax, self.at, self.obstacles, self.side = ax, at, obstacles, side
@@ -110,17 +114,9 @@ class _Arcs:
         if label:
             x, y = points[14 + cdist(points[14:27], self.obstacles).min(axis=1).argmax()]
             box = {"boxstyle": "round,pad=0.15", "color": "white"}
-            self.ax.text(
-                x,
-                y,
-                label,
-                color=style["color"],
-                weight="bold",
-                ha="center",
-                va="center",
-                bbox=box,
-                zorder=4,
-            )
+            look = {"color": style["color"], "weight": "bold", "size": 9, "bbox": box, "zorder": 8}
+            self.ax.text(x, y, label, ha="center", va="center", **look)
+            self.obstacles = np.vstack([self.obstacles, (x, y)])
         self.obstacles = np.vstack([self.obstacles, points[8:-8:6]])
 
 # %% ../../nbs/view/layers.ipynb #879058c5
@@ -141,7 +137,7 @@ def _service(ax: Axes, scene: Scene, arcs: _Arcs) -> list[Artist]:
         signs.append(sign("x (as width)", colour=BLUE))
     return signs
 
-# %% ../../nbs/view/layers.ipynb #825c461c
+# %% ../../nbs/view/layers.ipynb #e0fac222
 def _tree_and_moves(scene: Scene, arcs: _Arcs) -> list[Artist]:
     signs: list[Artist] = []
     if scene.tree is not None:
@@ -157,7 +153,10 @@ def _tree_and_moves(scene: Scene, arcs: _Arcs) -> list[Artist]:
             )
         signs.append(sign("tree edge", colour=GREEN, linestyle=(0, (3, 1.5))))
     for pair in scene.moves:
-        arcs.draw(pair, arrowstyle="-|>", color=RED, linewidth=1.7, shrinkA=8, shrinkB=8, zorder=7)
+        amount = scene.moves[pair] if isinstance(scene.moves, Mapping) else ""
+        label = amount if isinstance(amount, str) else f"{float(amount):.3g}"
+        arrow = {"arrowstyle": "-|>", "shrinkA": 8, "shrinkB": 8}
+        arcs.draw(pair, label, color=RED, linewidth=1.7, zorder=7, **arrow)
     return signs + [sign("moves", ">", RED, True, linestyle="-")] * bool(scene.moves)
 
 # %% ../../nbs/view/layers.ipynb #29ed3a7e
@@ -239,24 +238,25 @@ def _rings(ax: Axes, scene: Scene, at: Layout) -> list[Artist]:
         signs.append(sign("removed", FACILITY, "#CCCCCC", True))
     return signs
 
-# %% ../../nbs/view/layers.ipynb #da7210be
+# %% ../../nbs/view/layers.ipynb #c198e847
 def _label(scene: Scene, u: Node) -> str:
     if u in scene.notes or not u.kind:
         return scene.notes.get(u, "")
     amount = scene.opening.get(u, 0)
-    name = f"{u} ({scene.L[u]})" if u in scene.L else f"{u}"
+    name = scene.names.get(u, str(u)) + (f" ({scene.L[u]})" if u in scene.L else "")
     shown = amount if Fraction(amount).denominator <= 12 else f"{float(amount):.2f}"
-    return name if amount in (0, 1) else f"{name}\ny = {shown}"
+    return (name if amount in (0, 1) else f"{name}\ny = {shown}").strip()
 
 
 def _labels(ax: Axes, scene: Scene, at: Layout, label_at: Layout, side: float) -> list[Floats]:
-    covered = []
+    covered, look = [], plain_text()
+    look["path_effects"] = [withStroke(linewidth=2, foreground="white")] if scene.names else []
     for u in scene.G:
         if text := _label(scene, u):
             rise = np.sign(label_at[u][1] - at[u][1]) * 0.45 * side * text.count("\n")
             x, y = label_at[u][0], label_at[u][1] + rise
             colour = GREY if u in scene.removed else INK
-            ax.text(x, y, text, size=8.5, color=colour, ha="center", va="center", zorder=8)
+            ax.text(x, y, text, size=8.5, color=colour, ha="center", va="center", zorder=8, **look)
             covered += [np.array([x + dx * side, y]) for dx in (-0.9, -0.3, 0.3, 0.9)]
     return covered
 

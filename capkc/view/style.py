@@ -2,12 +2,13 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'RED', 'SKY', 'PURPLE', 'YELLOW', 'INK', 'GREY', 'FAINT', 'PALETTE', 'CLIENT', 'FACILITY',
-           'OUTLIER', 'Picture', 'figure', 'sign', 'legend']
+           'OUTLIER', 'Picture', 'figure', 'sign', 'legend', 'plain_text', 'has_glyphs', 'short_name']
 
-# %% ../../nbs/view/style.ipynb #ab63d21e
+# %% ../../nbs/view/style.ipynb #5a17a8cc
 from io import BytesIO
 from typing import Any
 
+from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,9 +22,12 @@ INK, GREY, FAINT = "#222222", "#8A8A8A", "#D9D9D9"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 CLIENT, FACILITY, OUTLIER = "o", "s", "x"
 
-# %% ../../nbs/view/style.ipynb #61852524
+# %% ../../nbs/view/style.ipynb #5609248d
 class Picture(Figure):
     "A figure that shows itself in a notebook."
+
+    #: Sentences that a widget sets under the figure, as text.
+    remark = ""
 
     def png(self) -> bytes:
         "The figure as a PNG file."
@@ -79,3 +83,35 @@ def legend(picture: Figure, signs: list[Artist], columns: int = 5) -> None:
         columnspacing=1.4,
         handletextpad=0.6,
     )
+
+# %% ../../nbs/view/style.ipynb #641d4383
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
+
+
+def plain_text() -> dict[str, Any]:
+    "The settings for text that is shown as it is."
+    installed = set(font_manager.get_font_names())
+    return {
+        "parse_math": False,
+        "usetex": False,
+        "family": ["sans-serif", *(name for name in _FALLBACKS if name in installed)],
+    }
+
+
+def has_glyphs(text: str) -> bool:
+    "Whether the fonts of `plain_text` can draw all of it."
+    families = (font_manager.FontProperties(family=[name]) for name in plain_text()["family"])
+    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in families]
+    return all(any(font.get_char_index(ord(c)) for font in fonts) for c in text)
+
+
+def short_name(name: object, most: int = 26) -> str:
+    "A name on one line, with its middle cut out if it is long."
+    text = "".join(c if c.isprintable() else " " for c in str(name))
+    return text if len(text) <= most else f"{text[: most - 8]}…{text[-7:]}"

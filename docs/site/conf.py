@@ -12,7 +12,6 @@ language = "en"
 extensions = ["myst_nb", "sphinx.ext.mathjax"]
 nb_execution_mode = "off"
 nb_merge_streams = True
-nb_code_prompt_show = nb_code_prompt_hide = "Imports"
 nb_render_markdown_format = "myst"
 myst_enable_extensions = ["dollarmath", "amsmath", "html_image"]
 myst_dmath_double_inline = True
@@ -26,7 +25,9 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
-html_css_files = ["book.css"]
+html_css_files = ["book.css", "player.css"]
+html_js_files = ["player.js"]
+exclude_patterns = ["_players"]
 html_copy_source = False
 html_show_copyright = False
 html_theme_options = {
@@ -57,13 +58,14 @@ def maths_as_in_jupyter(app, doctree):
             raw[:] = [nodes.Text(html)]
 
 
-def use_local_mathjax(app, config):
+def add_static_files(app, config):
+    config.html_static_path.append(str(Path(app.srcdir, "_players")))
     if (script := Path(app.srcdir, "tex-svg-full.js")).exists():
         config.html_static_path.append(str(script))
         config.mathjax_path = script.name
 
 
 def setup(app):
-    app.connect("config-inited", use_local_mathjax)
+    app.connect("config-inited", add_static_files)
     app.connect("doctree-read", maths_as_in_jupyter)
     app.set_html_assets_policy("always")  # a title in the navigation may hold a formula

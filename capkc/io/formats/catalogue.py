@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['FORMATS', 'format_of', 'content']
 
-# %% ../../../nbs/io/formats/catalogue.ipynb #6f581552
+# %% ../../../nbs/io/formats/catalogue.ipynb #067204c4
 import dataclasses
 from collections.abc import Callable
 
+from .drawing import is_drawing, read_drawing
 from .features import read_places
 from .file import File
 from .geojson import is_json, read_geojson
@@ -21,10 +22,11 @@ from .wide import read_wide
 from ...model.errors import InvalidInput
 from ...model.instance import Instance
 
-# %% ../../../nbs/io/formats/catalogue.ipynb #2ca2948b
+# %% ../../../nbs/io/formats/catalogue.ipynb #37dc4852
 FORMATS: dict[str, tuple[Callable[[File], bool], Callable[[File], Places | Instance]]] = {
     "gis": (is_gis, read_gis),
     "routing": (is_matrix, read_matrix),
+    "drawing": (is_drawing, read_drawing),
     "geojson": (is_json, read_geojson),
     "tsplib": (is_tsplib, read_tsplib),
     "list": (is_list, read_list),

@@ -3,11 +3,10 @@
 # %% auto #0
 __all__ = ['Points', 'draw_graph', 'draw', 'draw_tree', 'draw_series']
 
-# %% ../../../nbs/teach/judging/pictures.ipynb #f862bdff
+# %% ../../../nbs/teach/judging/pictures.ipynb #10fd860d
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 
 from ...paper.preliminaries import Graph, Graphic, Node, clients
@@ -15,44 +14,21 @@ from ...paper.preliminaries import Graph, Graphic, Node, clients
 if TYPE_CHECKING:
     from capkc.view.style import Picture
 
-# %% ../../../nbs/teach/judging/pictures.ipynb #762e9d5a
-def _layout(G: Graph) -> dict[Node, tuple[float, float]]:
-    "Each component lies along its longest axis, and they stand side by side."
-    at, left = dict[Node, tuple[float, float]](), 0.0
-    for part in sorted(map(sorted, nx.connected_components(G))):
-        xy = np.zeros((1, 2))
-        if len(part) > 1:
-            H = G.subgraph(part)
-            places = nx.kamada_kawai_layout(H, scale=max(nx.diameter(H), 2) / 2)
-            xy = np.array([places[v] for v in part])
-            xy = xy @ np.linalg.svd(xy)[2].T
-        xy[:, 0] += left - xy[:, 0].min()
-        at |= {v: (x, y) for v, (x, y) in zip(part, xy.tolist(), strict=True)}
-        left = xy[:, 0].max() + 1.3
-    return at
-
-
-def _crowds(G: Graph) -> list[list[Node]]:
-    alike: dict[frozenset[Node], list[Node]] = {}
-    for v in clients(G):
-        alike.setdefault(frozenset(G[v]), []).append(v)
-    return [crowd for crowd in alike.values() if len(crowd) > 6]
-
-# %% ../../../nbs/teach/judging/pictures.ipynb #02926cd8
+# %% ../../../nbs/teach/judging/pictures.ipynb #cb873a49
 def draw_graph(
     title: str, G: Graph, at: Mapping[Node, Any] | None = None, **layers: Any
 ) -> "Picture | None":
     "`G` with the `layers` of `capkc.view.layers.Scene`. `None` if it is too large to read."
     from capkc.view.board import Board
+    from capkc.view.layouts import graph_layout, without_crowds
 
     notes = {v: str(v) for v in clients(G) if len(G) <= 40}
     if at is None and "solution" not in layers:
-        crowds = _crowds(G)
-        G = G.subgraph(set(G).difference(*(crowd[1:] for crowd in crowds)))
-        notes |= {crowd[0]: f"× {len(crowd)}" for crowd in crowds}
+        G, counts = without_crowds(G, least=7)
+        notes |= counts
     if not G or (at is None and len(G) > 120):
         return None
-    board = Board(G, at or _layout(G), most_height=min(4.6, 2 + len(G) / 12))
+    board = Board(G, at or graph_layout(G), most_height=min(4.6, 2 + len(G) / 12))
     return board.draw(title, **layers | {"notes": notes | layers.get("notes", {})})
 
 

@@ -3,15 +3,15 @@
 # %% auto #0
 __all__ = ['plot_curve']
 
-# %% ../../../nbs/view/results/curves.ipynb #39609f97
+# %% ../../../nbs/view/results/curves.ipynb #e2a9a23b
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...model.errors import counted
-from .captions import legend_below, length_text, plain_text
-from ..style import BLUE, FAINT, GREY, INK, ORANGE, RED
+from .captions import legend_below, length_text
+from ..style import BLUE, FAINT, GREY, INK, ORANGE, RED, plain_text
 
 # %% ../../../nbs/view/results/curves.ipynb #7af382f5
 def _title(solved: pd.DataFrame, unit: str) -> str:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['plot_strips']
 
-# %% ../../../nbs/view/results/strips.ipynb #11b1bc85
+# %% ../../../nbs/view/results/strips.ipynb #a9462666
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,19 @@ from matplotlib.axes import Axes
 
 from ...model.checks import Floats
 from ...model.solution import Solution
-from .captions import caption, load_text, plain_text, short_name
-from ..style import BLUE, CLIENT, FAINT, GREY, INK, OUTLIER, RED, sign
+from .captions import caption, load_text
+from capkc.view.style import (
+    BLUE,
+    CLIENT,
+    FAINT,
+    GREY,
+    INK,
+    OUTLIER,
+    RED,
+    plain_text,
+    short_name,
+    sign,
+)
 
 # %% ../../../nbs/view/results/strips.ipynb #2d28d75f
 _MOST_ROWS = 40  # beyond this, the names of the sites would overlap
