@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Search', 'Trace', 'solve_graphic', 'Run', 'finish', 'approximate']
 
-# %% ../../nbs/paper/07_wrap_up.ipynb #30233627
+# %% ../../nbs/paper/07_wrap_up.ipynb #279b1ce6
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.assignment import best_assignment
 from ..model.checks import Ints
-from ..model.errors import Infeasible, counted
+from ..model.errors import Infeasible, InvalidInput, counted
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
 from .clustering import LP, Cluster, cluster, literal_lp
@@ -90,12 +90,14 @@ def finish(instance: Instance, tau: float, trace: Trace) -> Run:
         tau, trace, raw, float(instance.distances.pairs(rows, columns).max(initial=0)), solution
     )
 
-# %% ../../nbs/paper/07_wrap_up.ipynb #8ffc18c6
+# %% ../../nbs/paper/07_wrap_up.ipynb #b97b30ac
 Search = Callable[[Sequence[float], Attempt[Trace]], tuple[float, Trace] | None]
 
 
 def approximate(instance: Instance, lp: LP = literal_lp, search: Search = bisection) -> Run:
     "Theorem 14, with the roundings of Theorems 15 to 17. Raises `Infeasible` on a final NO."
+    if instance.demand is not None or len(instance.existing):
+        raise InvalidInput("the paper's problem has no demand and no existing: see Appendix F")
     check_counts(instance)
     found = search(
         thresholds(instance), lambda tau: solve_graphic(graphic_instance(instance, tau), lp)
