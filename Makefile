@@ -42,6 +42,7 @@ lint: $(VENV)/.dev ## check style, types, exports and stored notebooks
 
 export: $(VENV)/.dev ## write capkc/ from the notebooks
 	$(BIN)/python -m tools.export
+	$(BIN)/python -m tools.parts
 
 refresh: export ## run the notebooks in place and clean them; NBS picks some
 	$(BIN)/python -m tools.refresh $(NBS)

@@ -1,64 +1,25 @@
 """Imports point one way, and the solver does not pay for the book."""
 
-import ast
 import subprocess
 import sys
 
 import pytest
 
-from tools import ROOT
-
-# A part may import itself and the parts before it.
-LAYERS = [
-    "model",
-    "paper",
-    "solver",
-    "io",
-    "view",
-    "examples",
-    "__init__",
-    "teach",
-    "cli",
-    "__main__",
-]
+from tools import ROOT, parts
 
 
-def upward_imports(module, source):
-    "The modules of capkc that `module` imports against the layers, but for hand-overs."
-    tree = ast.parse(source)
-    deferred = {
-        node
-        for owner in ast.walk(tree)
-        if isinstance(owner, ast.ClassDef)
-        for method in owner.body
-        if isinstance(method, ast.FunctionDef) and method.name in ("plot", "_repr_html_")
-        for node in ast.walk(method)
-    }
-    level = LAYERS.index(module.split(".")[1])
-    for node in ast.walk(tree):
-        names = []
-        if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            start = module.split(".")[: -node.level] if node.level else []
-            origin = [*start, *filter(None, [node.module])]
-            names = [".".join([*origin, alias.name]) for alias in node.names]
-        for name in names:
-            package, part = [*name.split("."), ""][:2]
-            part = part if part in LAYERS else "__init__"
-            allowed = LAYERS.index(part) <= level or (part == "view" and node in deferred)
-            if package == "capkc" and not allowed:
-                yield name
+def points_up(importer, imported, handed):
+    return parts.LAYERS.index(imported) > parts.LAYERS.index(importer) and not handed
 
 
 def test_imports_point_one_way():
-    found = {}
-    for path in ROOT.glob("capkc/**/*.py"):
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        if path.name != "_modidx.py":
-            found[module] = list(upward_imports(module, path.read_text(encoding="utf-8")))
-    assert "capkc.model.solution" in found
-    assert {module: names for module, names in found.items() if names} == {}
+    arrows = parts.arrows(ROOT)
+    assert ("solver", "model", False) in arrows
+    assert [arrow for arrow in arrows if points_up(*arrow)] == []
+
+
+def test_the_picture_of_the_parts_is_current():
+    assert (ROOT / parts.PICTURE).read_text() == parts.picture(ROOT), "run `make export`"
 
 
 @pytest.mark.parametrize(
@@ -75,7 +36,8 @@ def test_imports_point_one_way():
     ],
 )
 def test_an_upward_import_is_noticed(source, upward):
-    assert bool(list(upward_imports("capkc.paper.skeleton", source))) == upward
+    [found] = parts.imports("capkc.paper.skeleton", source)
+    assert points_up("paper", *found) == upward
 
 
 def test_importing_and_solving_load_no_plotting_widget_or_notebook_library():
