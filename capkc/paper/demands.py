@@ -92,7 +92,7 @@ def candidates(plan: Plan) -> Iterator[tuple[Node, ...]]:
     "Algorithm 2, with existing sites ahead of all others. One of these is a skeleton."
     L = trimmed_to_demand(plan)
     rank = L | dict.fromkeys(plan.E, max(L.values(), default=0) + 1)
-    return (S for S in skeleton_candidates(plan.G, rank, plan.k) if plan.E <= ball(plan.G, S, 4))
+    return (S for S in skeleton_candidates(plan.G, rank, plan.k) if ball(plan.G, S, 4) >= plan.E)
 
 # %% ../../nbs/paper/F_demands.ipynb #749c2d43
 DemandLP = Callable[[Plan, Balls], Relaxed]
