@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SCRIPTS := mathjax@3.2.2 reveal.js@5.2.1
+SCRIPTS := mathjax@3.2.2 reveal.js@5.2.1 leaflet@1.9.4
 PACKAGING := settings.ini setup.py pyproject.toml
 
 .PHONY: help demo lab test site slides bench lint export refresh mutants scripts
@@ -50,9 +50,9 @@ refresh: export ## run the notebooks in place and clean them; NBS picks some
 mutants: $(VENV)/.dev ## plant errors in the chapters, and list those that pass; NBS picks some
 	$(BIN)/python -m tools.mutate $(NBS)
 
-# With these the site and the slides need no network. Without npm the site loads MathJax from the web.
+# With these the site, the slides and the test of the web map need no network. Without npm the site loads MathJax from the web.
 scripts:
-	@if [ ! -d build/node_modules/reveal.js ] && command -v npm >/dev/null; then \
+	@if [ ! -d build/node_modules/leaflet ] && command -v npm >/dev/null; then \
 	    npm install --prefix build --no-save --no-audit --no-fund --ignore-scripts $(SCRIPTS) \
 	    || echo "No local MathJax: the site will load it from the web."; \
 	fi

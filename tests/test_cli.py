@@ -114,6 +114,9 @@ def test_failure_leaves_files_as_they_were(command, status, message):
         (f"{SOLVE} --out plan.doc", ".xlsx"),
         (f"{SOLVE} --plot map", ".png"),
         ("solve roads.csv -k 1 --out plan.geojson", "needs places"),
+        ("solve roads.csv -k 1 --out plan.gpkg", "needs places"),
+        ("solve roads.csv -k 1 --plot map.html", "needs places"),
+        (f"{SOLVE} --roads roads.csv --out roads.csv", "input file"),
         ("demo --sample towns.csv", "is kept"),
     ],
 )
@@ -168,6 +171,57 @@ def test_lab_passes_options_on(arguments, passed, monkeypatch):
     monkeypatch.setattr("capkc.cli.lab.open_book", lambda at, more: calls.append((str(at), more)))
     run(f"lab {arguments}")
     assert calls == [passed]
+
+
+def test_a_geopackage_and_a_web_map(monkeypatch):
+    run(f"{SOLVE} --out plan.gpkg --plot map.html")
+    assert list(read("plan.gpkg").client_names) == NAMES
+    assert "1 site serves 3 of 4 clients" in Path("map.html").read_text("utf-8")
+    for library, flag in ("folium", "--plot map.html"), ("pyogrio", "--out plan.gpkg"):
+        monkeypatch.setitem(sys.modules, library, None)
+        assert "pip install" in run(f"{SOLVE} {flag}", 2).stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "parameter", "values"),
+    [
+        ("-k 1..3 --outliers 25%", "k", [1, 2, 3]),
+        ("-k 1 --outliers 0..3:2", "outliers", [0, 2]),
+        ("-k 2 --outliers 0,50%", "outliers", [0, 2]),
+    ],
+)
+def test_a_tradeoff_agrees_with_solve(flags, parameter, values):
+    command = f"tradeoff towns.csv {flags} --json --out curve.xlsx --plot curve.svg"
+    found = json.loads(run(command).stdout)
+    assert found["parameter"] == parameter and [row[parameter] for row in found["rows"]] == values
+    for row, cells in zip(found["rows"], [*load_workbook("curve.xlsx").active][1:], strict=True):
+        # Of two values for a flag, the last counts.
+        one = (
+            f"solve towns.csv {flags} {'-k' if parameter == 'k' else '--outliers'} {row[parameter]}"
+        )
+        radius = json.loads(run(f"{one} --json").stdout)["radius"]
+        assert row["radius"] == radius == pytest.approx(cells[1].value)
+    assert "<svg" in Path("curve.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("-k 2", 2, "one range"),
+        ("-k 1..2 --outliers 0..1", 2, "one range"),
+        ("-k 3..1", 2, "upward"),
+        ("-k 1..2:0.5", 2, "whole numbers"),
+        ("-k 1..x", 2, "such as 5..12"),
+        ("-k 1..99999999", 2, "give a step"),
+        ("--outliers 0..2", 2, "-k"),
+        ("-k 1 --outliers 0..9", 2, "4 clients"),
+        ("-k 1..2 --out towns.csv", 2, "input file"),
+        ("-k 1..2 --plot curve.html", 2, ".png"),
+        ("-k 1..2 --capacity 1", 1, "raise k to 4"),
+    ],
+)
+def test_a_tradeoff_that_fails(flags, status, message):
+    assert message in run(f"tradeoff towns.csv {flags}", status).stderr
 
 
 def test_python_m_in_a_terminal_that_has_only_ascii():

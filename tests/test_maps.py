@@ -6,7 +6,7 @@ import pytest
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 
-from capkc import Instance, solve
+from capkc import Instance, Solution, read, solve
 from capkc.examples.airports import demo_instance
 from capkc.view.results.maps import solution_picture
 
@@ -61,3 +61,33 @@ def test_no_line_goes_the_long_way_round_the_world():
     solution = solve(Instance.from_points(places, [[0, 170], [0, -10]], metric="haversine", k=2))
     lines = [c for c in solution_picture(solution).axes[0].collections if type(c) is LineCollection]
     assert max(np.ptp(ends[:, 0]) for c in lines for ends in c.get_segments()) < 91
+
+
+def drawn(I, sites=(0,)):
+    ax = solution_picture(Solution.of(I, sites, [sites[0]] * I.n_clients)).axes[0]
+    (bar,) = ax.artists
+    return ax, {line.get_gid() for line in ax.lines}, bar
+
+
+def test_coasts_lie_under_a_country_and_not_under_a_town():
+    country, town = [[59.9, 10.7], [63.4, 10.4]], [[59.91, 10.75], [59.92, 10.76]]
+    for places, lines in (country, {"coasts", "borders"}), (town, set()):
+        assert drawn(Instance.from_points(places, metric="haversine", k=1))[1] == lines
+
+
+@pytest.mark.parametrize("metric", ["haversine", "euclidean"])
+def test_the_scale_bar_is_as_long_as_it_says(metric):
+    I = Instance.from_points([[60, 10], [60, 11]], metric=metric, k=1)
+    ax, _, bar = drawn(I)
+    ends = ax.transData.transform(I.points.clients[:, :: -1 if metric == "haversine" else 1])
+    per_pixel = I.distances.matrix[0, 1] / np.linalg.norm(ends[1] - ends[0])
+    pixels = bar.size_bar.get_children()[0].get_window_extent().width
+    assert pixels * per_pixel == pytest.approx(float(bar.txt_label.get_text().split()[0]), rel=0.01)
+
+
+def test_streets_lie_under_an_answer_on_roads(tmp_path):
+    (tmp_path / "a.csv").write_text("lat,lon\n60,10\n60.1,10.2\n")
+    (tmp_path / "b.csv").write_text("from,to,minutes,lon1,lat1,lon2,lat2\na,b,9,10,60,10.2,60.1\n")
+    ax, lines, bar = drawn(read(tmp_path / "a.csv", roads=tmp_path / "b.csv", k=1))
+    assert lines == {"streets"} and ax.lines[0].get_xydata()[1].tolist() == [10.2, 60.1]
+    assert "9 minutes" in ax.get_title() and bar.txt_label.get_text().endswith(" km")

@@ -20,7 +20,7 @@ LAYERS = [
     "__main__",
 ]
 # Methods that may import a later part when they are called, and that part.
-HAND_OVERS = {"plot": "view", "_repr_html_": "view"}
+HAND_OVERS = {"plot": "view", "_repr_html_": "view", "to_geodataframe": "io"}
 PICTURE = "docs/parts.svg"
 ROW, BOX = 44, 300  # pixels
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #fb51910f
+# %% ../../nbs/cli/main.ipynb #a6fbc19a
 import sys
 import warnings
 from importlib import metadata
@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from . import course, demo, explain, lab, solve
+from . import course, demo, explain, lab, solve, tradeoff
 from .summary import tell
 from ..model.errors import CapkcError, Infeasible
 
@@ -36,7 +36,7 @@ class _Commands(click.Group):
         tell(message)
         ctx.exit(status)
 
-# %% ../../nbs/cli/main.ipynb #1dea48c8
+# %% ../../nbs/cli/main.ipynb #5db98628
 def _version() -> str:
     try:
         return metadata.version("capkc")
@@ -58,6 +58,7 @@ def main() -> None:
 
 
 main.add_command(solve.command)
+main.add_command(tradeoff.command)
 main.add_command(explain.command)
 main.add_command(demo.command)
 main.add_command(lab.command)

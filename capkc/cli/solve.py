@@ -12,7 +12,7 @@ import click
 from .answer import answer, check_names
 from .flags import answer_flags, problem_flags, read_problem, reading_flags
 
-# %% ../../nbs/cli/solve.ipynb #7cbc9a0e
+# %% ../../nbs/cli/solve.ipynb #5e20be8c
 @click.command("solve", short_help="Solve a file of points or distances.")
 @problem_flags
 @answer_flags
@@ -20,7 +20,8 @@ from .flags import answer_flags, problem_flags, read_problem, reading_flags
 def command(as_object: bool, out: Path | None, plot: Path | None, **given: Any) -> None:
     """Open K sites for the clients in FILE.
 
-    FILE holds points or distances, as CSV, TSV, xlsx, GeoJSON, TSPLIB or an OR-Library graph.
+    FILE holds points or distances, as CSV, TSV, xlsx, GeoJSON, GeoPackage, a shapefile, KML,
+    GeoParquet, a routing service's JSON, TSPLIB or an OR-Library graph.
 
     \b
     capkc solve towns.csv -k 5 --capacity 40 --outliers 5% --out plan.xlsx --plot map.png

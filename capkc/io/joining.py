@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['xy_of', 'in_one_system', 'problem_of', 'from_places', 'with_sites']
 
-# %% ../../nbs/io/joining.ipynb #a30bffb4
+# %% ../../nbs/io/joining.ipynb #31da1b7c
 import dataclasses
 from typing import Any
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from .formats.amounts import amount_columns, amounts, without
 from .formats.catalogue import format_of
-from .formats.features import understood
 from .formats.file import File
 from .formats.points import Places
 from .options import Options, listed
@@ -21,7 +20,7 @@ from .tables.sheet import Sheet
 from ..model.checks import Floats
 from ..model.distances import Points, Table
 from ..model.errors import InvalidInput, counted
-from ..model.geography import DEGREES, measured, system, transformed, unit_of
+from ..model.geography import DEGREES, measured, system, transformed, understood, unit_of
 from ..model.instance import Instance
 
 # %% ../../nbs/io/joining.ipynb #22dca3b7

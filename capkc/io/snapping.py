@@ -3,14 +3,13 @@
 # %% auto #0
 __all__ = ['places_for_roads', 'on_roads']
 
-# %% ../../nbs/io/snapping.ipynb #52ee8856
+# %% ../../nbs/io/snapping.ipynb #cf001ce1
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
 
 from .formats.catalogue import content, format_of
-from .formats.features import understood
 from .formats.file import File
 from .formats.points import Places, places_in
 from .formats.roads import Roads
@@ -21,7 +20,7 @@ from .tables.shapes import shape_column
 from ..model.checks import Floats, Ints
 from ..model.distances import Points
 from ..model.errors import InvalidInput
-from ..model.geography import DEGREES, system, transformed, unit_of
+from ..model.geography import DEGREES, system, transformed, understood, unit_of
 from ..model.instance import Instance
 from ..model.networks import Network
 

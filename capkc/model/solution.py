@@ -172,7 +172,7 @@ class _Verified(_Measured):
         _check(instance, replace(solution, parts=sent), solution.radius)
         return solution
 
-# %% ../../nbs/model/solution.ipynb #ef4b0954
+# %% ../../nbs/model/solution.ipynb #8dc234e1
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(_Verified):
     "Open facilities, an assignment to them, and a proven bound on how much better one could do."
@@ -182,6 +182,12 @@ class Solution(_Verified):
         from capkc.view.results.maps import plot_solution
 
         return plot_solution(self, ax)
+
+    def to_geodataframe(self) -> Any:
+        "A point for each client and each open site, in the input's coordinate system."
+        from capkc.io.out.ground import geodataframe
+
+        return geodataframe(self)
 
     def __repr__(self) -> str:
         bound = "optimal" if self.optimal else f"lower bound {self.lower_bound:.6g}"

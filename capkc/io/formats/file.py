@@ -17,7 +17,7 @@ from ..tables.sheet import Sheet, text_sheet
 from ..tables.workbooks import workbook_sheets
 from ...model.errors import InvalidInput
 
-# %% ../../../nbs/io/formats/file.ipynb #7a630047
+# %% ../../../nbs/io/formats/file.ipynb #040fee86
 def _readable(sheet: Sheet) -> bool:
     try:
         take_header(sheet)
@@ -30,6 +30,8 @@ def _readable(sheet: Sheet) -> bool:
 def _workbook_sheet(data: bytes, source: str, options: Options, option: str) -> Sheet:
     title = options.take(option)
     sheets = workbook_sheets(data, source, options, title)
+    if list(sheets) == ["Assignment", "Sites", "Summary"]:  # our own result
+        sheets = {name: sheets[name] for name in ["Sites" if option != "sheet" else "Assignment"]}
     if len(sheets) == 1:
         take_header(sheet := next(iter(sheets.values())))
         return sheet

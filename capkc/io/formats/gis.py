@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['is_gis', 'read_gis']
 
-# %% ../../../nbs/io/formats/gis.ipynb #aa46aaf3
+# %% ../../../nbs/io/formats/gis.ipynb #291a51e5
 import re
 import warnings
 from io import BytesIO
@@ -23,6 +23,7 @@ from ..options import flag, listed, quoted
 from ..tables.decoding import read_bytes
 from ..tables.sheet import Sheet
 from ..tables.workbooks import as_cell
+from ...model.distances import METRICS
 from ...model.errors import InvalidInput
 from ...model.geography import geo_library, points_of
 
@@ -82,7 +83,7 @@ def _pieces(file: File) -> tuple[bytes, dict[str, bytes]]:
     beside = {s: names.get(str(main.with_suffix(s)).lower()) for s in _BESIDE}
     return archive.read(str(main)), {s: archive.read(name) for s, name in beside.items() if name}
 
-# %% ../../../nbs/io/formats/gis.ipynb #2d884a73
+# %% ../../../nbs/io/formats/gis.ipynb #b2374418
 def _check_table(source: str, rows: int, columns: int) -> None:
     check_size(source, rows, "points")
     check_size(source, rows * columns, "cells")
@@ -107,7 +108,9 @@ def _layer(path: Path, file: File) -> Any:
     about = sizes[name := layers[_one_of(layers, file)]]
     _check_table(file.source, about["features"], len(about["fields"]) + 2)
     encoding = file.options.encoding if path.suffix == ".shp" else None
-    return ogr.read_dataframe(path, layer=name, encoding=encoding)
+    frame = ogr.read_dataframe(path, layer=name, encoding=encoding)
+    frame.attrs["metric"] = (about["layer_metadata"] or {}).get("metric")  # in our flat results
+    return frame
 
 # %% ../../../nbs/io/formats/gis.ipynb #c61d37aa
 def _frame(file: File) -> Any:
@@ -124,7 +127,7 @@ def _frame(file: File) -> Any:
             Path(folder, f"layer{suffix}").write_bytes(content)
         return _layer(Path(folder, f"layer{kind}"), file)
 
-# %% ../../../nbs/io/formats/gis.ipynb #bd967e62
+# %% ../../../nbs/io/formats/gis.ipynb #952bf528
 _LOOKS = ["tessellate", "extrude", "visibility", "drawOrder", "altitudeMode", "icon"]
 
 
@@ -149,4 +152,5 @@ def read_gis(file: File) -> Places:
     for i in np.flatnonzero(np.isnan(xy[:, 0])).tolist():
         positions[i] = f"{sheet.at(i)} is no point or area"
     undefined = frame.crs is None or frame.crs.name.startswith("Undefined")
-    return read_features(sheet, file.part, positions, None if undefined else frame.crs.to_string())
+    crs, metric = None if undefined else frame.crs.to_string(), frame.attrs.get("metric")
+    return read_features(sheet, file.part, positions, crs, metric if metric in METRICS else None)

@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['layout']
 
-# %% ../../../nbs/io/formats/layout.ipynb #bda689e7
+# %% ../../../nbs/io/formats/layout.ipynb #1aa4386c
 from collections import Counter
 
 from .distances import GAPS
 from .points import no_coordinates
 from .wide import bare_square, numbered
-from ..tables.columns import axes_named, matches
+from ..tables.columns import axes_named, is_result, matches
 from ..tables.numbers import is_number
 from ..tables.shapes import shape_column
 from ..tables.sheet import Sheet
@@ -80,7 +80,7 @@ def _looks_wide(sheet: Sheet) -> bool:
         not corner or named or (not data and (numbered(heads) or len(heads) > _MOST_FIELDS))
     )
 
-# %% ../../../nbs/io/formats/layout.ipynb #14a0e67d
+# %% ../../../nbs/io/formats/layout.ipynb #0a520425
 def _has_shapes(sheet: Sheet) -> bool:
     "A long table may have the shape of each route, but it also has its two sides."
     sides = [role for role in ("client", "facility", "from", "to") if matches(sheet.header, role)]
@@ -97,7 +97,7 @@ def layout(sheet: Sheet) -> str:
         sheet.options,
         Counter(next(filter(None, row)) for row in sheet.rows[:_SAMPLE]),
     )
-    if options.distance_column:
+    if options.distance_column or (is_result(sheet) and not axes_named(sheet.header, sheet)):
         return "long"
     placed = options.x_column or options.y_column or options.lat_column or options.lon_column
     if not placed and _has_shapes(sheet):

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['distance_column', 'read_long']
 
-# %% ../../../nbs/io/formats/long.ipynb #0530497a
+# %% ../../../nbs/io/formats/long.ipynb #1c2d833d
 import re
 from typing import Any
 
@@ -20,6 +20,7 @@ from capkc.io.tables.columns import (
     filled_columns,
     find,
     headings,
+    is_result,
     matches,
     note_unused,
     square_up,
@@ -98,7 +99,7 @@ def _one_each(sheet: Sheet, keys: object, values: Floats, j: int, what: str, way
             f"has {quoted(sheet.rows[first[i]][j])} for the same {what}. {way_out}"
         )
 
-# %% ../../../nbs/io/formats/long.ipynb #ca75d3d8
+# %% ../../../nbs/io/formats/long.ipynb #a44ee641
 def distance_column(sheet: Sheet) -> int:
     "The column of distances."
     given = [chosen(sheet, "client_column"), chosen(sheet, "facility_column")]
@@ -117,10 +118,17 @@ def distance_column(sheet: Sheet) -> int:
     return j
 
 
-def _factorised(sheet: Sheet, j: int) -> tuple[Ints, list[str]]:
+def _lists_once(sheet: Sheet) -> bool:
+    "Whether it is a plan of ours, whose names are all different on purpose."
+    return is_result(sheet) and len(set(sheet.column(0))) == len(sheet.rows)
+
+
+def _factorised(sheet: Sheet, j: int, as_written: bool) -> tuple[Ints, list[str]]:
     index: dict[str, int] = {}
     first: dict[str, str] = {}
-    names = [first.setdefault(narrow(name), name) for name in sheet.column(j)]
+    names = [
+        first.setdefault(name if as_written else narrow(name), name) for name in sheet.column(j)
+    ]
     codes = [index.setdefault(name, len(index)) if name else -1 for name in names]
     return np.array(codes), list(map(str, index))
 
@@ -147,21 +155,22 @@ def _matrix(sheet: Sheet, j: int, lengths: Floats, v: Ints, u: Ints) -> Any:
     matrix.flat[pairs.index.to_numpy()] = pairs.to_numpy()
     return matrix
 
-# %% ../../../nbs/io/formats/long.ipynb #adbd38d4
+# %% ../../../nbs/io/formats/long.ipynb #9d4a82d9
 def read_long(sheet: Sheet) -> Instance:
     "A table with a row for each pair of a client and a site."
     square_up(sheet)
-    if sheet.header[:3] == ["client", "facility", "distance"]:
+    if is_result(sheet) and sheet.delimiter:
         for row in sheet.rows:
-            row[:2] = (re.sub(r"^'(?=\s*[-=+@])", "", name) for name in row[:2])
+            row[:2] = (re.sub(r"^'(?='*\s*[-=+@])", "", name) for name in row[:2])
     columns = amount_columns(sheet, "both", [j := distance_column(sheet)])
-    if not all(sheet.rows[-1][at] for at in filled_columns(sheet)):
+    outlier = is_result(sheet) and not sheet.rows[-1][j]
+    if not outlier and not all(sheet.rows[-1][at] for at in filled_columns(sheet)):
         drop_totals(sheet, [j])
     sides = _label_pair(sheet, [j, *columns.values()])
     (d, faults), (values, wrong) = distances_in(sheet, [j]), amounts(sheet, columns, *sides)
     nowhere = {i: why for i, why in unlabelled(sheet, sides[1:]).items() if d[i, 0] < np.inf}
     sheet.reject(faults := faults | wrong | nowhere | unlabelled(sheet, sides[:1]))
-    (v, clients), (u, sites) = (_factorised(sheet, side) for side in sides)
+    (v, clients), (u, sites) = (_factorised(sheet, side, _lists_once(sheet)) for side in sides)
     matrix, given = _matrix(sheet, j, np.delete(d[:, 0], list(faults)), v, u), {}
     for role, column in without(faults, values).items():
         who, at, names = ("client", v, clients) if role == "demand" else ("site", u, sites)

@@ -3,29 +3,30 @@
 # %% auto #0
 __all__ = ['plot_curve']
 
-# %% ../../../nbs/view/results/curves.ipynb #e2a9a23b
+# %% ../../../nbs/view/results/curves.ipynb #4a161636
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...model.errors import counted
-from .captions import legend_below, length_text
+from .captions import amount_text, legend_below, length_text
 from ..style import BLUE, FAINT, GREY, INK, ORANGE, RED, plain_text
 
-# %% ../../../nbs/view/results/curves.ipynb #7af382f5
-def _title(solved: pd.DataFrame, unit: str) -> str:
+# %% ../../../nbs/view/results/curves.ipynb #d412dd81
+def _title(solved: pd.DataFrame, unit: str, demands: bool) -> str:
     if solved.empty:
         return "No solution was found for any of these values"
     noun = "facility" if solved.index.name == "k" else "outlier"
-    first, last = solved.index[0], counted(solved.index[-1], noun)
+    first, last = amount_text(solved.index[0]), counted(solved.index[-1], noun)
+    last = f"{amount_text(solved.index[-1])} unserved" if demands and noun == "outlier" else last
     high, low = solved["radius"].iloc[[0, -1]]
-    values = f"From {first:,} to {last}" if len(solved) > 1 else f"With {last}"
+    values = f"From {first} to {last}" if len(solved) > 1 else f"With {last}"
     if high == low:
         return f"{values} the radius is {length_text(low, unit)}"
     return f"{values} the radius falls from {length_text(high, '')} to {length_text(low, unit)}"
 
-
+# %% ../../../nbs/view/results/curves.ipynb #81b77d05
 def _radii(ax: Axes, solved: pd.DataFrame) -> None:
     x, radius, bound = solved.index, solved["radius"], solved["lower_bound"]
     proven, size = radius == bound, 6 if len(solved) <= 40 else 3
@@ -56,8 +57,10 @@ def _unsolved(ax: Axes, status: "pd.Series[str]") -> None:
             foot = ax.get_xaxis_transform()
             ax.plot(x, np.full(len(x), 0.04), marker, color=colour, label=label, transform=foot)
 
-# %% ../../../nbs/view/results/curves.ipynb #cad93c20
-def plot_curve(table: pd.DataFrame, unit: str = "", ax: Axes | None = None) -> Axes:
+# %% ../../../nbs/view/results/curves.ipynb #8fc6acdf
+def plot_curve(
+    table: pd.DataFrame, unit: str = "", ax: Axes | None = None, demands: bool = False
+) -> Axes:
     "Draw the table of a `Tradeoff` on `ax`, or on a new pyplot figure, and return the axes."
     if ax is None:
         import matplotlib.pyplot as plt
@@ -66,15 +69,18 @@ def plot_curve(table: pd.DataFrame, unit: str = "", ax: Axes | None = None) -> A
     solved = table[table["radius"] < np.inf]
     _radii(ax, solved)
     _unsolved(ax, table["status"])
-    title, wide = _title(solved, unit), ax.bbox.width / ax.figure.dpi > 5.5
+    title, wide = _title(solved, unit, demands), ax.bbox.width / ax.figure.dpi > 5.5
     title = title if wide else title.replace(" the radius", "\nthe radius")
     ax.set_title(title, fontsize=11.5 if wide else 9.5, weight="bold", color=INK, **plain_text())
-    ax.set_xlabel("facilities, k" if table.index.name == "k" else "outliers")
+    left_out = "demand that may go unserved" if demands else "outliers"
+    ax.set_xlabel("facilities, k" if table.index.name == "k" else left_out)
     ax.set_ylabel("radius" + f" ({unit})" * bool(unit), **plain_text())
     margin = max(0.5, 0.03 * (table.index[-1] - table.index[0]))
     ax.set_xlim(table.index[0] - margin, table.index[-1] + margin)
     ax.set_ylim(0, 1.08 * max(solved["radius"], default=0) or 1)
-    ax.xaxis.set_major_locator(MaxNLocator(13, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ticks = 13 if table.index[-1] < 10_000 else 6  # long numbers need more room
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(lambda value, _: amount_text(value))
     ax.grid(color=FAINT, linewidth=0.4)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

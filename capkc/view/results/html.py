@@ -3,10 +3,12 @@
 # %% auto #0
 __all__ = ['instance_html', 'solution_html']
 
-# %% ../../../nbs/view/results/html.ipynb #4a1e7f4f
+# %% ../../../nbs/view/results/html.ipynb #1c946fd6
 from collections.abc import Iterable
 from html import escape
 
+from ...io.out.rows import divided, statuses
+from ...model.errors import amount
 from ...model.instance import Instance, facts
 from ...model.solution import Solution
 
@@ -23,7 +25,7 @@ def instance_html(instance: Instance) -> str:
     notes = {"as read": "\n".join(instance.notes)} if instance.notes else {}
     return _table("Instance", facts(instance) | notes)
 
-# %% ../../../nbs/view/results/html.ipynb #b7ecc834
+# %% ../../../nbs/view/results/html.ipynb #70c46ff5
 def _first_few(items: Iterable[object], most: int = 10) -> str:
     words = [str(item) for item in items]
     more = f" and {len(words) - most:,} more" if len(words) > most else ""
@@ -33,11 +35,19 @@ def _first_few(items: Iterable[object], most: int = 10) -> str:
 def solution_html(solution: Solution) -> str:
     "The radius and its bound, the open sites and the outliers."
     I, proven = solution.instance, " (the radius is optimal)" * solution.optimal
-    loads = (f"{I.facility_names[u]} ({n})" for u, n in solution.loads.items())
+    status = {u: f", {word}" for u, word in statuses(solution).items()}
+    loads = (
+        f"{I.facility_names[u]} ({amount(load)}{status.get(u, '')})"
+        for u, load in solution.loads.items()
+    )
     rows = {
         "radius": f"{solution.radius:.6g} {I.unit}",
         "lower bound": f"{solution.lower_bound:.6g} {I.unit}{proven}",
         "open (load)": _first_few(loads),
         "outliers": _first_few(I.client_names[v] for v in solution.outliers),
     }
+    if I.demand is not None:
+        rows["served"] = f"{amount(solution.served)} of {amount(I.total)}"
+    if I.split:
+        rows["split or in part"] = _first_few(I.client_names[v] for v in divided(solution))
     return _table("Solution", rows)

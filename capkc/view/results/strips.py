@@ -3,15 +3,18 @@
 # %% auto #0
 __all__ = ['plot_strips']
 
-# %% ../../../nbs/view/results/strips.ipynb #a9462666
+# %% ../../../nbs/view/results/strips.ipynb #2dadc02a
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from ...model.checks import Floats
+from ...io.out.rows import divided, statuses
+from ...model.checks import Floats, Ints
 from ...model.solution import Solution
 from .captions import caption, load_text
+from .marks import client_areas
 from capkc.view.style import (
     BLUE,
     CLIENT,
@@ -25,11 +28,11 @@ from capkc.view.style import (
     sign,
 )
 
-# %% ../../../nbs/view/results/strips.ipynb #2d28d75f
+# %% ../../../nbs/view/results/strips.ipynb #8ddef469
 _MOST_ROWS = 40  # beyond this, the names of the sites would overlap
 
 
-def _dots(ax: Axes, x: Floats, rows: Any, size: float, colour: str, **look: Any) -> None:
+def _dots(ax: Axes, x: Floats, rows: Any, size: Any, colour: str, **look: Any) -> None:
     jitter = np.random.default_rng(0).uniform(-0.22, 0.22, len(x))
     ax.scatter(x, jitter + rows, size, colour, zorder=3, **look)
 
@@ -39,24 +42,34 @@ def _name_rows(ax: Axes, solution: Solution, more: list[str]) -> None:
     if len(loads) > _MOST_ROWS:
         ax.set(yticks=[], ylabel="a row for each open site")
         return
+    status = {u: f", {word}" for u, word in statuses(solution).items()}
     names = [
-        f"{short_name(I.facility_names[u])} ({load_text(solution, u, load)})"
+        f"{short_name(I.facility_names[u])}{status.get(u, '')} ({load_text(solution, u, load)})"
         for u, load in loads.items()
     ]
     ax.set_yticks(range(len(names + more)), names + more, **plain_text())
     ax.grid(axis="y", color=FAINT, linewidth=0.5)
     ax.set_ylabel("site (load)" if I.capacity is None else "site (load of capacity)")
 
-# %% ../../../nbs/view/results/strips.ipynb #7b05309b
+# %% ../../../nbs/view/results/strips.ipynb #106fde2e
+def _served(ax: Axes, solution: Solution, opened: Ints, size: float) -> list[Line2D]:
+    I, sent = solution.instance, solution.shipments.tocoo()
+    x, rows = I.distances.pairs(sent.row, sent.col), np.searchsorted(opened, sent.col)
+    area = client_areas(I, size, most=120)[sent.row] * sent.data / I.weights[sent.row]
+    split = np.isin(sent.row, divided(solution))
+    look = {"linewidths": 0.9 * split, "edgecolors": INK, "alpha": 0.75, "clip_on": False}
+    _dots(ax, x, rows, np.maximum(area, size / 5), BLUE, marker=CLIENT, **look)
+    label = "client" + " (area: demand)" * (I.demand is not None)
+    ringed = sign("split, or served in part", CLIENT, BLUE, True, markeredgecolor=INK)
+    return [sign(label, CLIENT, BLUE, True, markersize=5)] + [ringed] * bool(split.any())
+
+# %% ../../../nbs/view/results/strips.ipynb #746f1320
 def plot_strips(ax: Axes, solution: Solution) -> None:
     "Draw a row for each open site, with its clients at their distances."
-    I, phi, left = solution.instance, solution.assignment, solution.outliers
-    opened, served = np.array(list(solution.loads), dtype=int), np.flatnonzero(phi >= 0)
-    size = float(np.clip(min(20_000 / (1 + len(phi)), 900 / (1 + len(opened))), 2, 20))
-    look = {"marker": CLIENT, "linewidths": 0, "alpha": 0.75, "clip_on": False}
-    _dots(ax, solution.distances[served], np.searchsorted(opened, phi[served]), size, BLUE, **look)
+    I, left, opened = solution.instance, solution.outliers, np.array([*solution.loads], dtype=int)
+    size = float(np.clip(min(20_000 / (1 + I.n_clients), 900 / (1 + len(opened))), 2, 20))
+    signs, more = [*_served(ax, solution, opened, size), sign("radius")], []
     ax.axvline(solution.radius, color=INK, linewidth=1.2)
-    signs, more = [sign("client", CLIENT, BLUE, True, markersize=5), sign("radius")], []
     if 0 < solution.lower_bound < solution.radius:
         ax.axvline(solution.lower_bound, color=RED, linewidth=1.2, linestyle="--")
         signs.append(sign("lower bound", colour=RED, linestyle="--"))
