@@ -12,7 +12,7 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 import pytest
-from coursework import SOURCES, answer_cells, read
+from coursework import SOURCES, answer_cells, answers, read
 
 from capkc.paper.preliminaries import Graphic, Node
 from capkc.teach import kit
@@ -109,6 +109,13 @@ def test_a_position_between_two_thresholds_is_refused():
         "thresholds.gallop", lambda n, ask: gallop(n, lambda i: ask(float(i))), points=4, seed=0
     )
     assert (between, floats) == (0, 4)
+
+
+@pytest.mark.parametrize("task", ["skeleton.minimum", "skeleton.built"])
+def test_algorithm_2_as_it_stands_solves_no_variation(task):
+    namespace = {"ball": kit.ball, "facilities": kit.facilities}
+    exec(answers("wrong")["candidates_with_minimum"], namespace)
+    assert kit.grade(task, namespace["candidates_with_minimum"], points=4, seed=0) <= 1
 
 
 def test_nothing_reaches_standard_error(capfd):

@@ -53,8 +53,9 @@ def trap(n):
     return -2.25 * np.arange(n) - 1.25, tuple(-2.25 * i for i in reversed(range(n)))
 
 
-def candidates_around(G, L, k, built):
-    order = sorted(L, key=lambda u: (u in built, min(L[u], G.degree(u)), u), reverse=True)
+def candidates_with_minimum(G, L, k, low):
+    order = [u for u in L if G.degree(u) >= low[u]]
+    order.sort(key=lambda u: (min(L[u], G.degree(u)), u), reverse=True)
     S = frozenset()
     for u in order:
         if len(S) < k and ball(G, [u], 4).isdisjoint(S):

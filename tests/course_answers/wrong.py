@@ -34,7 +34,7 @@ def trap(n):
     return [2 * i + 1 for i in range(n)], [2 * i for i in range(n)]
 
 
-def candidates_around(G, L, k, built):
+def candidates_with_minimum(G, L, k, low):
     "Is the book's Algorithm 2."
     S = []
     while len(S) < k and (far := facilities(set(G) - ball(G, S, 5))):

@@ -45,6 +45,35 @@ def _smaller(I: Graphic, special: set[Node]) -> Iterator[Case]:
         yield replace(I, G=G, L=L), special & set(L)
     yield from smaller_graphs(I, special)
 
+# %% ../../../nbs/teach/tasks/skeleton.ipynb #d515f330
+def _allowed(I: Graphic, low: dict[Node, int]) -> Iterator[Sites]:
+    near = reach(I.G)
+    return (F for F in _sets(I) if most_served(near, low, F) == sum(low[u] for u in F))
+
+
+def _judge_minimum(answer: Answer, I: Graphic, low: dict[Node, int]) -> None:
+    assume(len(I.L) >= I.k and all(low[u] <= I.L[u] for u in I.L))
+    p, solutions = best_of(_allowed(I, low), partial(most_served, reach(I.G), I.L))
+    assume(p)
+    candidates = candidates_from(I.G, answer(I.G, I.L, I.k, low), I.k + 1)
+    story = f"With every minimum kept, the most that can be served is p = {p}."
+    require_skeleton(I.G, candidates, solutions, story)
+
+
+def _with_minimum(rng: Random, I: Graphic, hopeless: int, tight: float) -> Case:
+    room = trimmed(I.G, I.L)
+    low = {u: room[u] if rng.random() < tight else rng.randint(0, room[u]) // 2 for u in room}
+    for u in rng.sample(sorted(room, key=room.__getitem__)[-2 * hopeless :], hopeless):
+        low[u] = len(I.G[u]) + 1
+    return replace(I, L={u: max(I.L[u], low[u]) for u in low}), low
+
+
+def _road_with_minimum(rng: Random, boast: int, tight: float) -> Case:
+    while True:
+        case = _with_minimum(rng, country(rng, 11, rng.randint(1, 3), boast, 0.6), 2, tight)
+        if any(_allowed(*case)):
+            return case
+
 # %% ../../../nbs/teach/tasks/skeleton.ipynb #4ccaefdd
 def _judge_built(answer: Answer, I: Graphic, built: set[Node]) -> None:
     assume(len(built) <= I.k <= len(I.L))
@@ -103,10 +132,20 @@ def _judge_only(answer: Answer, j: int, k: int) -> None:
 
 _PAIRS = [(j, k) for k in range(2, 7) for j in range(1, k)]
 
-# %% ../../../nbs/teach/tasks/skeleton.ipynb #a985e16d
+# %% ../../../nbs/teach/tasks/skeleton.ipynb #c8045b3b
 _OWN = ("capkc.paper.skeleton.skeleton_candidates", "capkc.paper.skeleton.distance_1_solutions")
 
 TASKS = {
+    "minimum": Task(
+        _judge_minimum,
+        {
+            "low minimums": times(20, _road_with_minimum, 0, 0),
+            "sites that must be full": times(20, _road_with_minimum, 0, 0.6),
+            "capacities above the degree": times(20, _road_with_minimum, 9, 0.3),
+            "80 sites": times(1, lambda rng: _with_minimum(rng, _islands(rng, "small")[0], 3, 0.5)),
+        },
+        banned=_OWN,
+    ),
     "built": Task(
         _judge_built,
         {
