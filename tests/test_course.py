@@ -30,13 +30,14 @@ KIT = "Airports Task ball check clients components draw facilities failed_on gra
 KIT += " require round_component"
 TOPICS = {
     "thresholds": "musts gallop trap",
-    "skeleton": "built quota only",
+    "skeleton": "built quota only minimum",
     "lp": "fair certificate gap",
     "dp": "goals shares convex",
     "transfers": "path price almost",
     "capstone": "rules candidates relax assign decide",
 }
 TASKS = [f"{topic}.{name}" for topic, names in TOPICS.items() for name in names.split()]
+SET = [task for task in TASKS if task != "skeleton.built"]  # only stored courses have that one
 
 
 def write(*arguments):
@@ -90,7 +91,7 @@ def seeds(course_seed, call):
     return {t: int(n) for t, n in re.findall(rf'{call}\(\\"([\w.]+)\\".*seed=(\d+)', text)}
 
 
-@pytest.mark.parametrize("name", TASKS)
+@pytest.mark.parametrize("name", SET)
 def test_hidden_instances_differ_from_the_visible_ones_and_from_year_to_year(name):
     def drawn(purpose, seed):
         return _written(cases(task_named(name), purpose, seed))
@@ -113,6 +114,7 @@ BORROWED = {
     "thresholds.musts": lambda G, L, p, must: serve(Graphic(G, L, 0, p), facilities(G)).phi,
     "thresholds.gallop": lambda n, ask: bisection(range(n), ask),
     "skeleton.built": lambda G, L, k, built: skeleton_candidates(G, L, k),
+    "skeleton.minimum": lambda G, L, k, low: skeleton_candidates(G, L, k),
     "skeleton.quota": lambda G, L, k, private: list(skeleton_candidates(G, L, k)),
     "lp.fair": lambda G, L, k, S, groups: literal_lp(G, L, k, S),
     "lp.gap": gap_instance,
@@ -171,7 +173,7 @@ def test_an_assignment_states_its_points_and_imports_only_the_kit(path):
 
 
 def test_the_promised_names_exist_and_are_documented():
-    assert sorted(kit.__all__) == KIT.split() and sorted(seeds(0, "grade")) == sorted(TASKS)
+    assert sorted(kit.__all__) == KIT.split() and sorted(seeds(0, "grade")) == sorted(SET)
     assert all(f"`{name}(" in TEACHING for name in kit.__all__)
     with pytest.raises(capkc.InvalidInput, match="no task"):
         kit.check("skeleton.unheard_of", print, seed=0)

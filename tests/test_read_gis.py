@@ -144,6 +144,17 @@ def test_headings_of_the_census_and_with_spaces(header, row):
     assert np.allclose(read(text("\n".join([header, *rows]))).distances.matrix, KM)
 
 
+def test_a_last_column_without_a_heading_costs_no_row():
+    table = TOWNS[["geometry", "people", "name"]].assign(**{"": range(3)}).to_csv(index=False)
+    assert list(read(text(table)).client_names) == NAMES
+
+
+@pytest.mark.parametrize("cell", ["", "<POINT (10.8 59.7)>"])
+def test_geometry_that_cannot_be_read_does_not_make_a_matrix(cell):
+    with pytest.raises(InvalidInput, match="row 2, column 'geometry'"):
+        read(text(f",beds,staff,geometry\n0,2,5,{cell}\n1,4,7,{cell}\n"))
+
+
 def test_headings_with_spaces_that_are_not_lined_up_are_refused():
     with pytest.raises(InvalidInput, match="4 headings over 3 columns"):
         read(text("site no x y\n1 2 3\n2 4 5\n"))
@@ -163,6 +174,8 @@ def test_headings_with_spaces_that_are_not_lined_up_are_refused():
         ("IN_FID,NEAR_FID,NEAR_DIST,FROM_X,FROM_Y,NEAR_X,NEAR_Y", "{v},{u},{d},{v},5,{u},7"),
         ("OBJECTID,INPUT_FID,NEAR_FID,DISTANCE", "{i},{v},{u},{d}"),
         (",from_id,to_id,travel_time", "{i},c{v},s{u},{d}"),
+        ("travel_time,to_id,from_id,", "{d},s{u},c{v},{i}"),
+        ("IN_FID,NEAR_FID,NEAR_DIST\n-,-,-", "{v},{u},{d}"),
         ("from_id,to_id,travel_time_p50", "c{v},s{u},{d}"),
     ],
 )

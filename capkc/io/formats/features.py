@@ -111,7 +111,7 @@ def _result(sheet: Sheet, part: Part, crs: str | None, metric: str) -> Places:
     candidates = _places(sites, "sites", {}, crs, metric)
     return replace(_places(clients, "clients", {}, crs, metric), sites=candidates)
 
-# %% ../../../nbs/io/formats/features.ipynb #2c70508a
+# %% ../../../nbs/io/formats/features.ipynb #095b33bd
 def read_features(
     sheet: Sheet, part: Part, positions: list[Position], crs: str | None, metric: str | None = None
 ) -> Places:
@@ -120,6 +120,8 @@ def read_features(
     near_enough = re.search(r"CRS:?83$|\b(4258|4269|4283|4979)$", crs or "") and not understood(crs)
     crs = DEGREES if near_enough or re.search(r"CRS:?84$|\b4326$", crs or "") else crs
     faults = {i: at for i, at in enumerate(positions) if isinstance(at, str)}
+    if len(faults) == len(positions):
+        sheet.reject(faults)
     xy = [["", ""] if isinstance(at, str) else list(map(as_cell, at)) for at in positions]
     sheet.header = [*sheet.header, *GEOMETRY]
     sheet.rows = [row + cells for row, cells in zip(sheet.rows, xy, strict=True)]

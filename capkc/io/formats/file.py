@@ -45,14 +45,12 @@ def _workbook_sheet(data: bytes, source: str, options: Options, option: str) -> 
     problem = "has several sheets" if title is None else f"has no sheet {quoted(title)} with data"
     raise InvalidInput(f"{source} {problem}: choose among {titles} with {flag(option)}")
 
-# %% ../../../nbs/io/formats/file.ipynb #7aea5886
+# %% ../../../nbs/io/formats/file.ipynb #d2348541
 _START = 20_000  # characters: enough to get past the comments and keywords at the top of a file
 
 
 @dataclass
-class File:
-    "The `data` of the file called `source`, which holds this `part` of the problem."
-
+class _Text:
     source: str
     data: bytes
     options: Options = field(default_factory=Options)
@@ -78,6 +76,10 @@ class File:
     def start(self) -> str:
         "The beginning of its text, by which a format knows its own."
         return "" if self.zipped else self.text[:_START]
+
+# %% ../../../nbs/io/formats/file.ipynb #97b0fe8b
+class File(_Text):
+    "The `data` of the file called `source`, which holds this `part` of the problem."
 
     @cached_property
     def sheet(self) -> Sheet:

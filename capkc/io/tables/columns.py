@@ -104,7 +104,7 @@ def find(sheet: Sheet, role: str, option: str, besides: Collection[int | None] =
     free = ["" if j in besides else heading for j, heading in enumerate(sheet.header)]
     return _the_one(sheet, matches(free, role), option)
 
-# %% ../../../nbs/io/tables/columns.ipynb #3879c798
+# %% ../../../nbs/io/tables/columns.ipynb #04dc6cd2
 def axes_named(header: Sequence[str], sheet: Sheet) -> list[tuple[str, str]]:
     "Which of the pairs (lat, lon) and (x, y) this row has headings for."
 
@@ -142,7 +142,9 @@ def _header_row(sheet: Sheet) -> int:
         if len(row) >= width > 2 and sum(map(is_number, row)) >= 2:
             break
     for i, (row, below) in enumerate(zip(top, [*top[1:], []], strict=True)):
-        short = len(row) == width - 1 and any(map(is_number, below)) and _extent(below) == width
+        unnamed = _extent(row) == width - 1 > 1 and all(row[: width - 1])
+        short = len(row) == width - 1 or (unnamed and not any(map(is_number, row)))
+        short = short and any(map(is_number, below)) and _extent(below) == width
         if not all(row[1:width]) and all(below[1:width]) and not any(map(is_number, below)):
             continue  # headings for groups of columns
         if (_extent(row) >= width or short) and (
@@ -176,7 +178,7 @@ def _is_data(row: list[str], sheet: Sheet) -> bool:
         picked = row
     return numeric or any(map(is_number, picked))
 
-# %% ../../../nbs/io/tables/columns.ipynb #bba7dd22
+# %% ../../../nbs/io/tables/columns.ipynb #1856fd5e
 def is_result(sheet: Sheet) -> bool:
     "Whether a table is headed as our own results are. Every row of those is a client."
     return sheet.header[:3] == ["client", "facility", "distance"]
@@ -204,6 +206,8 @@ def take_header(sheet: Sheet) -> None:
         if row[0].startswith("# ") and not any(map(is_number, row)) and not is_result(sheet)
     ]
     sheet.drop(comments, "a comment")
+    rules = (i for i, row in enumerate(sheet.rows[:1]) if re.fullmatch(r"[-=]{2,}", "".join(row)))
+    sheet.drop([] if is_result(sheet) else list(rules), "a line under the header")
     if not sheet.rows:
         raise InvalidInput(f"{sheet.source} has no rows of data below row {sheet.header_line}")
 

@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['shape_column', 'positions_in']
 
-# %% ../../../nbs/io/tables/shapes.ipynb #6f69ef69
+# %% ../../../nbs/io/tables/shapes.ipynb #8f811dc7
 import re
 from typing import Any
 
 import numpy as np
 
 from .columns import matches, words
+from .numbers import is_number
 from .sheet import Sheet
 from ...model.checks import Floats
 from ...model.errors import InvalidInput
@@ -23,7 +24,10 @@ _SHAPE = re.compile(
 )
 _PAIR = re.compile(rf"[(\[]? ?{_N}°? *[,; ] *{_N}°?(?:, *{_N})? ?[)\]]?", re.I)
 
-# %% ../../../nbs/io/tables/shapes.ipynb #a177ce76
+# %% ../../../nbs/io/tables/shapes.ipynb #b9230a05
+_HEADINGS = "geometry", "geom", "the_geom", "wkt"
+
+
 def _is_pair(cell: str) -> bool:
     found = _PAIR.fullmatch(cell)
     return bool(found and (cell[0] in "([" or ("." in found[1] and "." in found[2])))
@@ -35,6 +39,10 @@ def shape_column(sheet: Sheet) -> int | None:
         cells = [row[j] for row in sheet.rows[:20] if row[j : j + 1] and row[j]]
         fit = [cell for cell in cells if _SHAPE.match(cell) or _POINT.match(cell) or _is_pair(cell)]
         if len(fit) > len(cells) / 2:
+            return j
+    for j, heading in enumerate(sheet.header[:500]):
+        values = (cell for row in sheet.rows[:20] for cell in row[j : j + 1])
+        if heading.lower() in _HEADINGS and not any(map(is_number, values)):
             return j
     return None
 

@@ -44,7 +44,7 @@ def length_text(value: float, unit: str) -> str:
     "A distance to four figures or more, with its unit if it has one."
     return (f"{value:,.0f}" if 1000 <= value < 1e15 else f"{value:.4g}") + f" {unit}".rstrip()
 
-# %% ../../../nbs/view/results/captions.ipynb #b33bab79
+# %% ../../../nbs/view/results/captions.ipynb #554553e6
 _LONGEST_TITLE = 84  # letters that fit on a line
 
 
@@ -66,7 +66,7 @@ def legend_below(ax: Axes, signs: Iterable[Artist], wide: bool) -> None:
         handletextpad=0.4,
     )
 
-
+# %% ../../../nbs/view/results/captions.ipynb #0ed6eb12
 def headline(solution: Solution) -> str:
     "The result in one sentence."
     I, opened = solution.instance, len(solution.loads)
