@@ -93,7 +93,7 @@ def passes(cells: list[str], names: dict[str, Any]) -> bool:
 
 def report(path: Path) -> None:
     cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    names: dict[str, Any] = {"__name__": "__main__", "print": lambda *words: None}
+    names: dict[str, Any] = {"__name__": "__main__", "print": lambda *words, **how: None}
     planted = missed = 0
     for number, cell in enumerate(cells):
         for code, line in mutants(cell) if cell.startswith("#| export") else ():

@@ -38,7 +38,7 @@ def write_drawing(clients: Marks, sites: Marks, k: int, p: int, soft: bool, path
     content = {_MARK: _VERSION, "k": k, "p": p, "soft": soft, "clients": clients, "sites": sites}
     save({path: json.dumps(content).encode()})
 
-# %% ../../../nbs/io/formats/drawing.ipynb #9460910a
+# %% ../../../nbs/io/formats/drawing.ipynb #eee4b391
 def is_drawing(file: File) -> bool:
     return (
         file.start.lstrip().startswith("{")
@@ -52,7 +52,7 @@ def read_drawing(file: File) -> Instance:
     try:
         content = json.loads(file.text)
         if (version := content[_MARK]) != _VERSION:
-            raise InvalidInput(f"it is a drawing of version {version!r:.20}: upgrade capkc")
+            raise InvalidInput(f"it is a drawing of version {version!r:.20}, not 1: upgrade capkc")
         return drawn(*(content[key] for key in ("clients", "sites", "k", "p", "soft")))
     except KeyError as error:
         raise InvalidInput(f"{file.source}: the drawing has no {error}") from None
