@@ -306,6 +306,31 @@ def test_places_snap_to_connected_nodes_and_one_way_streets_are_kept(crs):
 
 
 @pytest.mark.parametrize(
+    ("places", "roads", "crs"),
+    [
+        (4326, 4326, None),
+        (3857, 3857, None),
+        (4326, 32632, "EPSG:32632"),
+        (32632, 4326, "EPSG:4326"),
+    ],
+)
+def test_an_edge_list_with_lines_in_any_system(places, roads, crs):
+    at = TOWNS.to_crs(roads).geometry
+    lines = [shapely.LineString([at[i], at[(i + 1) % 3]]) for i in range(3)]
+    edges = {
+        "u": [0, 1, 2],
+        "v": [1, 2, 0],
+        "oneway": True,
+        "length": [5, 7, 11],
+        "geometry": lines,
+    }
+    name = text(pd.DataFrame(edges).to_csv(index=False))
+    I = read(saved(TOWNS.to_crs(places), "a.gpkg"), roads=name, crs=crs)
+    assert I.distances.matrix.tolist() == RING
+    assert np.allclose(I.streets[:, 0], I.points.clients)
+
+
+@pytest.mark.parametrize(
     ("edges", "expected"),
     [
         ("from,to,length,oneway\nÅs,007,5,yes\n007,Ski,7,1\nÅs,Ski,11,-1", RING),

@@ -47,12 +47,12 @@ def _by_name(places: Places, roads: Roads, option: str) -> Ints:
         )
     return np.array([at[name] for name in places.names])
 
-# %% ../../nbs/io/snapping.ipynb #8d4bb577
+# %% ../../nbs/io/snapping.ipynb #42518fd4
 def _beside(xy: Floats, roads: Roads, places: Places) -> Floats:
     "Positions of the network, in the coordinates of the `places`."
-    target = xy_of(places)[1]
+    source, target = roads.crs or places.crs, xy_of(places)[1]
     flat = xy.reshape(-1, 2)
-    flat = transformed(flat, roads.crs, target) if roads.crs and target else flat
+    flat = transformed(flat, source, target) if source and target else flat
     return (flat[:, ::-1] if places.metric == "haversine" else flat).reshape(xy.shape)
 
 
@@ -65,10 +65,10 @@ def _snapped(places: Places, nodes: Floats, roads: Roads) -> tuple[Ints, Floats]
     try:
         gaps, which = Points(places.coordinates, nodes, metric).nearest(main)
     except InvalidInput:
-        raise InvalidInput(f"{misfit}: only the first is in degrees") from None
+        raise InvalidInput(f"{misfit}: only the first is in degrees. Give --crs") from None
     width = Points([nodes.min(axis=0)], [nodes.max(axis=0)], metric).matrix[0, 0]
     if gaps.min() > 2 * width:
-        raise InvalidInput(f"{misfit}: no place is near a road. Name the places' system with --crs")
+        raise InvalidInput(f"{misfit}: no place is near a road. Name the flat system with --crs")
     return main[which], gaps
 
 # %% ../../nbs/io/snapping.ipynb #53ac65ed

@@ -163,7 +163,7 @@ def _located(roads: Roads, sheet: Sheet, corners: list[int], crs: str | None) ->
     xy[roads.ends] = [line[[0, -1]] for line in lines]
     return replace(roads, xy=xy, crs=crs, bends=_straight_pieces(lines))
 
-# %% ../../../nbs/io/formats/roads.ipynb #047bd9c4
+# %% ../../../nbs/io/formats/roads.ipynb #e35629ed
 def _edge_list(sheet: Sheet) -> Roads:
     square_up(sheet)
     j = 2 if not any(sheet.header) and len(sheet.header) == 3 else _length_column(sheet)
@@ -206,5 +206,7 @@ def read_roads(file: File) -> Roads:
     roads = _graphml(file) if "<graphml" in file.start else _edge_list(file.sheet)
     if not len(roads.ends):
         raise InvalidInput(f"{file.source} has no streets")
+    if roads.xy is not None and not roads.crs and file.options.crs:
+        roads = replace(roads, crs=file.options.take("crs"))
     size = f"{counted(len(roads.nodes), 'node')} and {counted(len(roads.ends), 'directed arc')}"
     return replace(roads, notes=[f"{file.source}: roads with {size}.", *roads.notes])
