@@ -1,6 +1,7 @@
 """Settings and fixtures for every test, whether it is a notebook cell or a function in tests/."""
 
 import os
+import sys
 import sysconfig
 from contextlib import ExitStack
 from functools import partial
@@ -10,9 +11,13 @@ import nbval.kernel
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tools.forking import ForkingManager
 from tools.kernels import sockets
 
 ROOT = Path(__file__).parent
+
+# tests/coursework.py runs every cell of these, and also checks the points that they earn.
+collect_ignore = ["nbs/assignments"]
 
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile(
@@ -36,7 +41,8 @@ def pytest_configure(config):
     stack = ExitStack()
     config.add_cleanup(stack.close)
     options = stack.enter_context(sockets())
-    nbval.kernel.KernelManager = partial(nbval.kernel.KernelManager, **options)
+    manager = ForkingManager if sys.platform == "linux" else nbval.kernel.KernelManager
+    nbval.kernel.KernelManager = partial(manager, **options)
 
 
 def pytest_collection_modifyitems(items):

@@ -21,10 +21,12 @@ MANIFEST = ".capkc-book.json"
 
 
 @pytest.fixture
-def book(tmp_path, monkeypatch):
+def book(tmp_path, monkeypatch, request):
     for name, value in jupyter_environment(tmp_path).items():
         monkeypatch.setenv(name, value)
     monkeypatch.setattr(LabApp, "launch_instance", lambda arguments: None)
+    if "trusted" not in request.node.name:  # signing every notebook takes most of a second
+        monkeypatch.setattr("capkc.cli.lab._trust", lambda files: None)
     return tmp_path / "my book"
 
 
