@@ -1,4 +1,4 @@
-"""What someone would run without capkc. Each returns the optimal radius, or `None` at the cap."""
+"""What someone would run without capkc. Each returns the optimum, or `None` at the cap."""
 
 import pulp
 
@@ -32,6 +32,24 @@ def spopt_pcenter(instance: Instance, cap: float) -> float | None:
     from spopt.locate import PCenter
 
     model = PCenter.from_cost_matrix(instance.distances.matrix, p_facilities=instance.k)
+    model.problem.solve(pulp.HiGHS(msg=False, timeLimit=cap))
+    return _optimum(model.problem)
+
+
+def spopt_mclp(instance: Instance, radius: float, cap: float) -> float | None:
+    "spopt's `MCLP` on HiGHS: the most demand within `radius`."
+    from spopt.locate import MCLP
+
+    model = MCLP.from_cost_matrix(instance.distances.matrix, instance.weights, radius, instance.k)
+    model.problem.solve(pulp.HiGHS(msg=False, timeLimit=cap, gapRel=0))
+    return _optimum(model.problem)
+
+
+def spopt_lscp(instance: Instance, radius: float, cap: float) -> float | None:
+    "spopt's `LSCP` on HiGHS: the fewest facilities that reach every client within `radius`."
+    from spopt.locate import LSCP
+
+    model = LSCP.from_cost_matrix(instance.distances.matrix, radius)
     model.problem.solve(pulp.HiGHS(msg=False, timeLimit=cap))
     return _optimum(model.problem)
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 import capkc
 from capkc import Instance
@@ -29,28 +28,6 @@ def uniform(n: int, k: int, seed: int) -> Case:
     capacity = np.rint(rng.uniform(0.6, 1.3, n) * p / k).astype(int)
     instance = Instance.from_points(points, k=k, p=p, capacity=capacity)
     return Case(f"uniform n={n} k={k} seed={seed}", instance)
-
-
-def awkward() -> Iterator[Case]:
-    "Large inputs of the kinds that suit the solver least."
-    rng = np.random.default_rng(0)
-    for n, m, k in (5000, 5000, 50), (50_000, 100, 20):
-        d = cdist(rng.random((n, 2)), rng.random((m, 2)))
-        table = Instance.from_matrix(d, k=k, capacity=n // k, outliers=0.05)
-        yield Case(f"a table of {n:,} × {m:,}, k = {k}", table)
-    for name, points, metric, k in (
-        (
-            "100,000 places on the globe",
-            rng.uniform(-1, 1, (10**5, 2)) * [80, 180],
-            "haversine",
-            50,
-        ),
-        ("100,000 points", rng.random((10**5, 2)), "euclidean", 2000),
-        ("20,000 points in 10 dimensions", rng.random((20_000, 10)), "euclidean", 20),
-    ):
-        L = len(points) // k
-        places = Instance.from_points(points, metric=metric, k=k, capacity=L, outliers=0.05)
-        yield Case(f"{name}, k = {k:,}", places)
 
 
 def _rows(data: Path) -> list[dict[str, str]]:

@@ -3,14 +3,32 @@
 import multiprocessing
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import capkc
 from benchmarks.cases import Case
+from capkc.solver.compiled import compiler
 
 Result = TypeVar("Result")
+
+
+#: Rows of the table: work, target, measured.
+Rows = Iterator[tuple[str, str, str]]
+
+
+class Options(NamedTuple):
+    "What the command line asks of a suite."
+
+    data: Path
+    cap: float
+    every: int
+
+    def some(self, cases: Iterable[Result]) -> list[Result]:
+        "The first of `cases`, and every `every`-th after it."
+        return list(cases)[:: self.every]
 
 
 class Outcome(NamedTuple):
@@ -24,6 +42,10 @@ class Outcome(NamedTuple):
     @property
     def proven(self) -> bool:
         return self.radius == self.bound
+
+    @property
+    def ratio(self) -> float:
+        return self.radius / self.bound
 
 
 def timed(work: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
@@ -48,15 +70,16 @@ def measure(case: Case, method: str, limit: float | None = None) -> Outcome:
     return Outcome(case, solution.radius, solution.lower_bound, seconds)
 
 
-def _with_memory(case: Case, method: str, limit: float) -> tuple[Outcome, float]:
+def _with_memory(make: Callable[[], Case], limit: float) -> tuple[float, float, float]:
     import resource  # not on Windows
 
-    outcome = measure(case, method, limit)
+    compiler.wait()
+    outcome = measure(make(), "auto", limit)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return outcome, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return outcome.ratio, outcome.seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def measure_apart(case: Case, method: str, limit: float) -> tuple[Outcome, float]:
-    "`measure` in a process of its own, and that process's peak memory in MB."
+def measure_apart(make: Callable[[], Case], limit: float) -> tuple[float, float, float]:
+    "`auto` in a process of its own: radius / bound, seconds, and the peak memory in MB."
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(_with_memory, case, method, limit).result()
+        return pool.submit(_with_memory, make, limit).result()

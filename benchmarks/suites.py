@@ -2,18 +2,20 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from functools import partial
 from statistics import fmean, geometric_mean, median
 
-from benchmarks import cases
-from benchmarks.baselines import spopt_pcenter, textbook_milp
+import pandas as pd
+
+import capkc
+from benchmarks import cases, real
+from benchmarks.baselines import spopt_lscp, spopt_mclp, spopt_pcenter, textbook_milp
 from benchmarks.cases import Case, uniform
-from benchmarks.measure import Outcome, measure, measure_apart, timed
+from benchmarks.measure import Options, Outcome, Rows, measure, measure_apart, timed
 from capkc import Instance
 from capkc.paper.wrap_up import approximate
 
-Rows = Iterator[tuple[str, str, str]]
 SEEDS = range(3)
 
 
@@ -47,9 +49,9 @@ def _against(
     )
 
 
-def paper(cap: float) -> Rows:
+def paper(options: Options) -> Rows:
     ours, theirs = [], []
-    for case in (uniform(200, 10, seed) for seed in SEEDS):
+    for case in (uniform(200, 10, seed) for seed in options.some(SEEDS)):
         ours.append(measure(case, "paper"))
         run, seconds = timed(approximate, case.instance)
         print(f"  {'':40} literal LP {seconds:.2f} s  bound {run.tau:.6g}", flush=True)
@@ -61,40 +63,55 @@ def paper(cap: float) -> Rows:
         f"{geometric_mean(theirs) / geometric_mean(fast):.0f}×: "
         f"{_span(fast, '.2f')} s against {_span(theirs, '.0f')} s",
     )
-    large = [measure(uniform(1000, 20, seed), "paper") for seed in SEEDS]
+    large = [measure(uniform(1000, 20, seed), "paper") for seed in options.some(SEEDS)]
     yield (
         "`paper`, 1,000 points",
         "about 30 s",
         f"{_span((o.seconds for o in large), '.1f')} s; "
-        f"radius / bound {_span((o.radius / o.bound for o in large), '.2f')}",
+        f"radius / bound {_span((o.ratio for o in large), '.2f')}",
     )
 
 
-def milp(cap: float) -> Rows:
-    some = [uniform(100, k, seed) for k in (5, 10) for seed in SEEDS]
+def milp(options: Options) -> Rows:
+    some = [uniform(100, k, seed) for k in (5, 10) for seed in options.some(SEEDS)]
     work = "`exact`, 100 points, against the textbook MILP"
-    yield work, "100× faster", _against(textbook_milp, some, cap)
+    yield work, "100× faster", _against(textbook_milp, some, options.cap)
 
 
-def many(cap: float) -> Rows:
+def _apart(work: str, makers: list[Callable[[], Case]], limit: float, target: float | None) -> Rows:
+    ratios, seconds, peaks = zip(*(measure_apart(make, limit) for make in makers), strict=True)
+    yield (
+        f"`auto`, {limit} s, {work}",
+        f"radius / bound ≤ {target}" if target else "none",
+        f"{_span(ratios, '.3f')}; {max(peaks):,.0f} MB; took {max(seconds):.1f} s",
+    )
+
+
+def _named(name: str, make: Callable[[], Instance]) -> Case:
+    return Case(name, make())
+
+
+def _each(some: Iterable[real.Large]) -> Rows:
+    for name, make, limit, target in some:
+        yield from _apart(name, [partial(_named, name, make)], limit, target)
+
+
+def many(options: Options) -> Rows:
     for n, k, limit, target in (1000, 20, 10, 1.05), (10_000, 50, 30, 1.2), (100_000, 50, 60, 1.5):
-        runs = [measure_apart(uniform(n, k, seed), "auto", limit) for seed in SEEDS]
-        yield (
-            f"`auto`, {n:,} points, k = {k}, {limit} s",
-            f"radius / bound ≤ {target}; under 2 GB",
-            f"{_span((o.radius / o.bound for o, _ in runs), '.3f')}; "
-            f"{max(peak for _, peak in runs):,.0f} MB; "
-            f"took at most {max(o.seconds for o, _ in runs):.1f} s",
-        )
+        makers: list[Callable[[], Case]] = [partial(uniform, n, k, s) for s in options.some(SEEDS)]
+        yield from _apart(f"{n:,} points, k = {k}", makers, limit, target)
 
 
-def awkward(cap: float) -> Rows:
-    for case in cases.awkward():
-        outcome = measure(case, "auto", 10)
-        result = (
-            f"radius / bound {outcome.radius / outcome.bound:.2f}; took {outcome.seconds:.1f} s"
-        )
-        yield f"`auto`, 10 s, {case.name}", "none", result
+def large(options: Options) -> Rows:
+    yield from _each(real.LARGE)
+
+
+def grid(options: Options) -> Rows:
+    yield from _each([("a street grid of 250,000 nodes, k = 30", real.street_grid, 120, 1.25)])
+
+
+def awkward(options: Options) -> Rows:
+    yield from _each(real.AWKWARD)
 
 
 def _proven(outcomes: list[Outcome]) -> str:
@@ -111,15 +128,19 @@ def _quality(outcomes: list[Outcome], references: list[float]) -> str:
     return f"{hits} of {len(excess)}; mean excess {fmean(excess):.3%}"
 
 
-def pmed(cap: float, data: Path) -> Rows:
-    first = cases.pmed(data, 5)
-    yield "`exact`, pmed1–5, against spopt", "50× faster", _against(spopt_pcenter, first, cap)
-    outcomes = [measure(case, "exact", 60) for case in cases.pmed(data)]
+def pmed(options: Options) -> Rows:
+    first = options.some(cases.pmed(options.data, 5))
+    yield (
+        "`exact`, pmed1–5, against spopt",
+        "50× faster",
+        _against(spopt_pcenter, first, options.cap),
+    )
+    outcomes = [measure(case, "exact", 60) for case in cases.pmed(options.data)]
     yield "`exact`, pmed1–40", "all proven", _proven(outcomes)
 
 
-def published(cap: float, data: Path) -> Rows:
-    some = list(cases.published(data, "ckc2023", "outliers"))
+def published(options: Options) -> Rows:
+    some = options.some(cases.published(options.data, "ckc2023", "outliers"))
     auto, exact = ([measure(case, *run) for case in some] for run in (("auto", 10), ("exact", 60)))
     yield (
         "`auto`, 10 s, rows with capacities or outliers",
@@ -129,8 +150,8 @@ def published(cap: float, data: Path) -> Rows:
     yield "`exact`, 60 s, the same rows", "90% proven", _proven(exact)
 
 
-def unlisted(cap: float, data: Path) -> Rows:
-    some = list(cases.held_out(data))
+def unlisted(options: Options) -> Rows:
+    some = options.some(cases.held_out(options.data))
     auto, exact = ([measure(case, *run) for case in some] for run in (("auto", 10), ("exact", 60)))
     yield (
         "`auto`, 10 s, unlisted cases, against the bound of `exact`",
@@ -140,16 +161,128 @@ def unlisted(cap: float, data: Path) -> Rows:
     yield "`exact`, 60 s, the same cases", "as on the listed rows", _proven(exact)
 
 
-def tsplib(cap: float, data: Path) -> Rows:
-    outcomes = [measure(case, "auto", 10) for case in cases.published(data, "tsplib")]
+def tsplib(options: Options) -> Rows:
+    rows = list(cases.published(options.data, "tsplib"))
+    for large, size, target in (
+        (True, "1,000 to 3,038", "80%; 0.1%"),
+        (False, "under 1,000", "none"),
+    ):
+        some = options.some(case for case in rows if (case.instance.n_clients >= 1000) == large)
+        outcomes = [measure(case, "auto", 10) for case in some]
+        yield (
+            f"`auto`, 10 s, plain TSPLIB rows of {size} points: the published radius",
+            target,
+            _quality(outcomes, [(o.case.published or math.nan) + 0.005 for o in outcomes])
+            + f"; {sum(o.proven for o in outcomes)} proven",
+        )
+
+
+def maps(options: Options) -> Rows:
+    outcomes = [measure(case, "auto", 10) for case in options.some(real.maps(options.data))]
+    ratios = [outcome.ratio for outcome in outcomes]
     yield (
-        "`auto`, 10 s, TSPLIB rows without capacities, 226 to 3,038 points",
-        "none",
-        "the published radius on "
-        + _quality(outcomes, [(o.case.published or math.nan) + 0.005 for o in outcomes])
-        + f"; {sum(o.proven for o in outcomes)} proven",
+        f"`auto`, 10 s, {len(ratios)} problems on real maps of 1,248 to 15,112 places",
+        "radius / bound: median 1.04, worst 1.08",
+        f"median {median(ratios):.3f}, worst {max(ratios):.3f}; "
+        f"took at most {max(o.seconds for o in outcomes):.1f} s",
     )
 
 
-GENERATED = {suite.__name__: suite for suite in (paper, milp, many, awkward)}
-FROM_FILES = {suite.__name__: suite for suite in (pmed, published, unlisted, tsplib)}
+def _city(options: Options, city: str) -> Instance:
+    G = real.road_graph(options.data, city)
+    instance, seconds = timed(lambda: Instance.from_graph(G, **real.roomy(len(G), 30)))
+    print(f"  {city}: the instance was built in {seconds:.1f} s", flush=True)
+    return instance
+
+
+def roads(options: Options) -> Rows:
+    for city in "philadelphia", "sydney":
+        yield from _each(
+            [(f"the roads of {city.title()}, k = 30", partial(_city, options, city), 30, 1.1)]
+        )
+    table = partial(real.real_table, options.data)
+    yield from _each([("5,000 real places as a table, k = 50", table, 10, 1.08)])
+
+
+def demands(options: Options) -> Rows:
+    outcomes = [measure(case, "auto", 10) for case in options.some(real.demands(options.data))]
+    reached = _quality(outcomes, [o.case.published or math.nan for o in outcomes])
+    yield "`auto`, 10 s, rows with whole demands", "the optimum on 80%; mean excess 2%", reached
+    # `exact` is the same search, so what `auto` has proven needs no second run.
+    outcomes = [o if o.proven else measure(o.case, "exact", 60) for o in outcomes]
+    yield "`exact`, 60 s, the same rows", "70% proven", _proven(outcomes)
+
+
+def _manhattan(options: Options, split: bool) -> Instance:
+    I = real.people(options.data / "cities/manhattan.csv")
+    return I.replace(split=split, **real.roomy(I.total, 30))
+
+
+def people(options: Options) -> Rows:
+    for split in True, False:
+        work = f"Manhattan's people, {'split' if split else 'in whole blocks'}, k = 30"
+        yield from _each([(work, partial(_manhattan, options, split), 10, 1.08)])
+    board = partial(real.with_demands, options.data / "demands/p3038_600.csv", 600)
+    yield from _each([("p3038 with whole demands, k = 600", board, 60, None)])
+
+
+def coverage(options: Options) -> Rows:
+    short, above = [], []
+    for row in options.some(pd.read_csv(options.data / "coverage.csv").to_dict("records")):
+        I = real.people(options.data / row["file"]).replace(k=row["k"])
+        found = capkc.most_served(I, row["radius_km"], progress=False)
+        print(f"  {row['file']} k={row['k']} {found} published {row['covered']:,}", flush=True)
+        if found.bound < row["covered"]:
+            sys.exit(f"{row['file']}: bound {found.bound} < published {row['covered']}")
+        short.append(1 - found.value / row["covered"])
+        above.append(found.bound / found.value - 1)
+    yield (
+        f"`most_served`, 10 s, {len(short)} published rows",
+        "0.5% short on average; bound within 5%",
+        f"{fmean(short):.2%} short, at worst {max(short):.2%}; bound within {max(above):.1%}",
+    )
+
+
+def covering(options: Options) -> Rows:
+    blocks = real.people(options.data / "cities/manhattan.csv", count=1000).replace(k=20)
+    for name, I, radius, target in (
+        (
+            "spopt's San Francisco table",
+            real.stores(options.data).replace(k=4),
+            5000,
+            "the same optimum",
+        ),
+        ("1,000 blocks of Manhattan", blocks, 0.4, "the same optimum; 10× faster"),
+    ):
+        plain = I.replace(demand=None)
+        for ours, theirs, J in (
+            (capkc.most_served, spopt_mclp, I),
+            (capkc.fewest_facilities, spopt_lscp, plain),
+        ):
+            found, fast = timed(partial(ours, J, radius, "exact", options.cap, progress=False))
+            value, slow = timed(theirs, J, radius, options.cap)
+            if value is not None and round(value) != found.value:
+                sys.exit(f"{name}: {ours.__name__} gives {found.value}, and spopt {value}")
+            verdict = "both" if found.optimal and value is not None else "not proven by both:"
+            race = (
+                f"{verdict} {found.value:,}; {slow / fast:.1f}×: {fast:.2f} s against {slow:.2f} s"
+            )
+            yield f"`{ours.__name__}`, {name}, against spopt", target, race
+
+
+GENERATED = {suite.__name__: suite for suite in (paper, milp, many, large, grid, awkward)}
+FROM_FILES = {
+    suite.__name__: suite
+    for suite in (
+        maps,
+        roads,
+        tsplib,
+        demands,
+        people,
+        coverage,
+        covering,
+        pmed,
+        published,
+        unlisted,
+    )
+}

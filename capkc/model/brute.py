@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['choices', 'serves_enough', 'brute_force']
 
-# %% ../../nbs/model/brute.ipynb #39a31061
+# %% ../../nbs/model/brute.ipynb #026f4ca2
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from .errors import InvalidInput
 from .instance import Instance
 
 # %% ../../nbs/model/brute.ipynb #153eb44c
@@ -27,9 +28,11 @@ def serves_enough(instance: Instance, facilities: Sequence[int], radius: float) 
     near = instance.distances.matrix[:, seats] <= radius
     return bool(near[linear_sum_assignment(near, maximize=True)].sum() >= instance.p)
 
-# %% ../../nbs/model/brute.ipynb #3cc340c8
+# %% ../../nbs/model/brute.ipynb #97c40e87
 def brute_force(instance: Instance) -> float:
     "The optimal radius, or infinity if there is no solution. For a dozen sites or so."
+    if instance.demand is not None or len(instance.existing):
+        raise InvalidInput("brute force is for the paper's problem, without demand or existing")
     d = instance.distances.matrix
     radii = np.unique(np.append(d[np.isfinite(d)], 0)).tolist()
     best = len(radii)

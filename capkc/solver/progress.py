@@ -14,15 +14,12 @@ from typing import Any, TextIO
 
 from .record import Record
 
-# %% ../../nbs/solver/progress.ipynb #48a3661d
+# %% ../../nbs/solver/progress.ipynb #03949ec7
 def status(record: Record) -> str:
     "The time, the radius and the bound on one line."
-    bound, radius, limit = record.lower_bound, record.radius, record.time_limit
-    unit = f" {record.instance.unit}".rstrip()
+    limit, (answer, bound) = record.time_limit, record.words(record.cost, record.lower_bound)
     clock = f"{record.elapsed():.0f}" + ("" if limit in (None, math.inf) else f" of {limit:g}")
-    answer = f"radius {radius:.6g}{unit}" if radius < math.inf else "no answer yet"
-    gap = f", gap {radius / bound - 1:.1%}" if 0 < bound <= radius < math.inf else ""
-    return f"{clock} s: {answer}, lower bound {bound:.6g}{unit}{gap}"
+    return f"{clock} s: {answer if record.cost < math.inf else 'no answer yet'}, {bound}"
 
 # %% ../../nbs/solver/progress.ipynb #a06fd86d
 _Screen = Callable[[str], None]

@@ -3,80 +3,33 @@
 # %% auto #0
 __all__ = ['TimeUp', 'Record']
 
-# %% ../../nbs/solver/record.ipynb #5f79f7c6
+# %% ../../nbs/solver/record.ipynb #12b64766
 import dataclasses
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
+from ..model.checks import Ints
 from ..model.instance import Instance
 from ..model.solution import Solution
+from .question import Ask
 
-# %% ../../nbs/solver/record.ipynb #c1ed9575
+# %% ../../nbs/solver/record.ipynb #f758634e
 class TimeUp(Exception):
     "The time limit has passed. The record holds what was found before it."
 
 
-def _rank(solution: Solution) -> tuple[float, float]:
-    return solution.radius, float(np.nansum(solution.distances))
-
-
-class Record:
-    """The best verified answer and the best proven bound for `instance`, and the time left.
-
-    The clock starts now. `listener` is called with the record after each improvement.
-    """
-
-    def __init__(
-        self,
-        instance: Instance,
-        time_limit: float | None = None,
-        listener: "Callable[[Record], object] | None" = None,
-    ) -> None:
-        self.instance, self.time_limit = instance, time_limit
-        self.lower_bound = 0.0
-        self._best: Solution | None = None
-        self._listener = listener or (lambda record: None)
-        self._start = time.monotonic()
-
-    @property
-    def radius(self) -> float:
-        "The radius of the best answer, or infinity before the first."
-        return math.inf if self._best is None else self._best.radius
-
-    @property
-    def optimal(self) -> bool:
-        "Whether there is an answer, and the bound has met it."
-        return self.lower_bound == self.radius < math.inf
-
-    def offer(self, facilities: ArrayLike, assignment: ArrayLike) -> bool:
-        "Verify an answer. Keep it, and say so, if it is better in radius, then in total distance."
-        new = Solution.of(self.instance, facilities, assignment)
-        self._agree(self.lower_bound, new.radius)
-        if self._best is not None and _rank(new) >= _rank(self._best):
-            return False
-        self._best = new
-        self._listener(self)
-        return True
-
-    def prove(self, bound: float) -> None:
-        "Note a proof that no solution has a radius below `bound`."
-        self._agree(bound, self.radius)
-        if bound > self.lower_bound:
-            self.lower_bound = float(bound)
-            self._listener(self)
-
-    def solution(self) -> Solution | None:
-        "The best answer with the best bound, or `None` before the first answer."
-        best = self._best
-        return None if best is None else dataclasses.replace(best, lower_bound=self.lower_bound)
+class _Clock:
+    def __init__(self, time_limit: float | None) -> None:
+        self.time_limit, self.started = time_limit, time.monotonic()
 
     def elapsed(self) -> float:
         "Seconds since the record was made."
-        return time.monotonic() - self._start
+        return time.monotonic() - self.started
 
     def remaining(self) -> float:
         "Seconds left: never negative, and infinite without a limit."
@@ -87,7 +40,98 @@ class Record:
         if not self.remaining():
             raise TimeUp
 
-    @staticmethod
-    def _agree(bound: float, radius: float) -> None:
-        if not bound <= radius:
-            raise RuntimeError(f"a fault in capkc: the bound {bound} exceeds the radius {radius}")
+# %% ../../nbs/solver/record.ipynb #0660b1ee
+class _Goal(_Clock):
+    instance: Instance
+    #: The field of an `Ask` that the cost is about.
+    varies = "r"
+
+    def ask(self, cost: float) -> Ask:
+        "The question whether some answer costs less than `cost`, which is positive."
+        return Ask(math.nextafter(cost, 0), self.instance.k, self.instance.p)
+
+    def cost_of(self, solution: Solution) -> float:
+        "The number that we want to be small."
+        return solution.radius
+
+    def rounded(self, bound: float) -> float:
+        "`bound`, rounded up as far as no cost can lie in between."
+        return float(np.ceil(bound)) if self.instance.distances.whole else bound
+
+    def cost_at(self, ask: Ask, longest: float) -> float:
+        "What a YES to `ask` costs at most, if no link is longer than `longest`."
+        return longest
+
+    def solution_of(self, facilities: Ints, shipments: csr_array) -> Solution | None:
+        "The verified solution, or `None` if the shipments are no answer."
+        return Solution.shipping(self.instance, facilities, shipments)
+
+    def words(self, cost: float, bound: float) -> tuple[str, str]:
+        "A cost and a bound, for the progress line."
+        unit = f" {self.instance.unit}".rstrip()
+        gap = f", gap {cost / bound - 1:.1%}" if 0 < bound <= cost < math.inf else ""
+        return f"radius {cost:.6g}{unit}", f"lower bound {bound:.6g}{unit}{gap}"
+
+# %% ../../nbs/solver/record.ipynb #2a7dff6b
+class Record(_Goal):
+    """The best verified answer and the best proven bound for `instance`, and the time left.
+
+    The clock starts now. `listener` is called with the record after each improvement.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        time_limit: float | None = None,
+        listener: "Callable[[Any], object] | None" = None,
+    ) -> None:
+        super().__init__(time_limit)
+        self.instance, self.listener, self.lower_bound = instance, listener, 0.0
+        self._best: tuple[float, Solution | None] = math.inf, None
+
+    @property
+    def cost(self) -> float:
+        "The cost of the best answer, or infinity before the first."
+        return self._best[0]
+
+    @property
+    def best(self) -> Solution | None:
+        "The best answer, without a bound."
+        return self._best[1]
+
+    @property
+    def optimal(self) -> bool:
+        "Whether there is an answer, and the bound has met it."
+        return self.lower_bound == self.cost < math.inf
+
+    def offer(self, new: Solution | None, ties: bool = False) -> bool:
+        "Keep a verified answer, and say so, if it costs less; with `ties`, no more."
+        if (
+            new is None
+            or (cost := self.cost_of(new)) > self.cost
+            or (cost == self.cost and not ties)
+        ):
+            return False
+        _agree(self.lower_bound, cost)
+        self._best = cost, new
+        if self.listener:
+            self.listener(self)
+        return True
+
+    def prove(self, bound: float) -> None:
+        "Note a proof that no solution costs less than `bound`."
+        _agree(bound := self.rounded(bound), self.cost)
+        if bound > self.lower_bound:
+            self.lower_bound = float(bound)
+            if self.listener:
+                self.listener(self)
+
+    def solution(self) -> Solution | None:
+        "The best answer with the best bound on its radius, or `None` before the first answer."
+        best, bound = self.best, self.lower_bound if self.varies == "r" else 0.0
+        return None if best is None else dataclasses.replace(best, lower_bound=bound)
+
+
+def _agree(bound: float, cost: float) -> None:
+    if not bound <= cost:
+        raise RuntimeError(f"a fault in capkc: the bound {bound} exceeds the cost {cost}")

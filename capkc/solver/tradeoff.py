@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Tradeoff', 'tradeoff']
 
-# %% ../../nbs/solver/tradeoff.ipynb #1ab60e93
+# %% ../../nbs/solver/tradeoff.ipynb #ffe9b109
 import dataclasses
 import math
 from collections import deque
@@ -15,25 +15,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..model.assignment import best_assignment
-from ..model.errors import CapkcError, Infeasible, Interrupted, InvalidInput, counted
+from ..model.errors import CapkcError, Infeasible, Interrupted, InvalidInput
 from ..model.instance import Instance, check_counts
 from ..model.solution import Solution
-from .search import padded
-from .solve import solve
+from .answers.start import padded
+from .solve import in_words, solve
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-# %% ../../nbs/solver/tradeoff.ipynb #9357efdf
+# %% ../../nbs/solver/tradeoff.ipynb #2ae32d1a
 def _carried(solution: Solution, looser: Instance) -> Solution:
     # A solution of `looser` whose radius is at most that of `solution`.
-    opened = padded(looser, solution.facilities.tolist(), looser.k)
+    opened = padded(looser, solution.facilities, looser.k)
+    if looser.demand is not None:
+        return Solution.shipping(looser, opened, solution.shipments)
     assignment = solution.assignment.copy()
     assignment[np.argsort(solution.distances, kind="stable")[looser.p :]] = -1
-    return Solution.of(looser, np.array(opened, dtype=int), assignment)
+    return Solution.of(looser, opened, assignment)
 
-# %% ../../nbs/solver/tradeoff.ipynb #52055fb8
+# %% ../../nbs/solver/tradeoff.ipynb #35c78df7
 @dataclass
 class _Row:
     instance: Instance
@@ -63,7 +65,7 @@ def _share(rows: list[_Row]) -> None:
     for loose, tight in pairwise(reversed(rows)):
         if loose.lower_bound == math.inf > tight.lower_bound:
             I = loose.instance
-            left_out = counted(I.n_clients - I.p, "outlier")
+            left_out = in_words(I, I.total - I.p, "outlier")
             tight.note = f"there is no solution even with k = {I.k} and {left_out}"
         tight.lower_bound = max(tight.lower_bound, loose.lower_bound)
 
@@ -77,7 +79,7 @@ def _coarse_to_fine(n: int) -> Iterator[int]:
             yield (middle := (low + high) // 2)
             gaps += [(low, middle), (middle, high)]
 
-# %% ../../nbs/solver/tradeoff.ipynb #03b13d4b
+# %% ../../nbs/solver/tradeoff.ipynb #b3ea3e09
 def _take(row: _Row, solution: Solution | None) -> None:
     if solution is not None:
         row.lower_bound = max(row.lower_bound, solution.lower_bound)
@@ -99,21 +101,22 @@ def _visit(row: _Row, method: str, time_limit: float | None, seed: int, quiet: b
         row.lower_bound, row.note = math.inf, str(error)
     except CapkcError as error:  # the time ran out before there was an answer
         row.note = str(error)
-    if carried is not None and row.solution is carried and I.n_clients * I.k <= 100_000:
+    few = I.demand is None and I.n_clients * I.k <= 100_000
+    if carried is not None and row.solution is carried and few:
         assignment = best_assignment(I, carried.facilities)
         assert assignment is not None
         row.solution = Solution.of(I, carried.facilities, assignment)
 
-# %% ../../nbs/solver/tradeoff.ipynb #a661468c
+# %% ../../nbs/solver/tradeoff.ipynb #cb6950de
 class Tradeoff:
     "The radius and its proven bound for each value of `k` or of `outliers`. `tradeoff` makes one."
 
     #: What varies: `"k"` or `"outliers"`.
     parameter: str
     #: The verified solution for each value that has one, in ascending order of the values.
-    solutions: dict[int, Solution]
+    solutions: dict[float, Solution]
 
-    def __init__(self, parameter: str, rows: dict[int, _Row]) -> None:
+    def __init__(self, parameter: str, rows: dict[float, _Row]) -> None:
         self.parameter, self._rows = parameter, rows
         self.solutions = {value: s for value, row in rows.items() if (s := row.answer())}
 
@@ -153,8 +156,13 @@ class Tradeoff:
     def _repr_html_(self) -> str:
         return self._shown().to_html(index=False)
 
-# %% ../../nbs/solver/tradeoff.ipynb #651caf6b
-def _varied(instance: object, k: object, outliers: object) -> tuple[str, dict[int, _Row]]:
+# %% ../../nbs/solver/tradeoff.ipynb #30a6b641
+def _left_out(I: Instance) -> float:
+    left: float = I.total - I.p
+    return left if isinstance(left, int) else float(f"{left:.10g}")
+
+
+def _varied(instance: object, k: object, outliers: object) -> tuple[str, dict[float, _Row]]:
     if not isinstance(instance, Instance):
         raise InvalidInput(f"instance is a {type(instance).__name__}: give a capkc.Instance")
     if (k is None) == (outliers is None):
@@ -168,7 +176,7 @@ def _varied(instance: object, k: object, outliers: object) -> tuple[str, dict[in
     if any(value is None for value in values):
         raise InvalidInput(f"{name} has None among its values: give numbers")
     instances = (instance.replace(**{name: value}) for value in values)
-    rows = {I.n_clients - I.p if k is None else I.k: _Row(I) for I in instances}
+    rows = {_left_out(I) if k is None else I.k: _Row(I) for I in instances}
     return name, dict(sorted(rows.items()))
 
 
@@ -179,7 +187,7 @@ def _enough_room(row: _Row) -> bool:
         row.lower_bound, row.note = math.inf, str(error)
     return row.lower_bound < math.inf
 
-# %% ../../nbs/solver/tradeoff.ipynb #c9a30881
+# %% ../../nbs/solver/tradeoff.ipynb #e6afb7ad
 def tradeoff(
     instance: Instance,
     *,
@@ -192,7 +200,8 @@ def tradeoff(
 ) -> Tradeoff:
     """Solve `instance` for each of the values of `k`, or for each of the values of `outliers`.
 
-    An outlier value is a count or a share below 1; the result lists counts. `method`, `seed` and
+    An outlier value is a count or a share below 1; the result lists counts, or with demands
+    amounts. `method`, `seed` and
     `time_limit` are those of `solve`, so the limit is for each value. `progress=False` hides
     the progress of long runs.
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['towns', 'draw_cells', 'draw_assignments', 'draw_weights', 'draw_history']
 
-# %% ../../nbs/view/many.ipynb #1c5a5ea5
+# %% ../../nbs/view/many.ipynb #f814efa5
 from collections.abc import Mapping, Sequence
 
 import networkx as nx
@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Circle, Rectangle
+from scipy.spatial import KDTree
 
 from ..model.checks import Floats, Ints
 from ..model.solution import Solution
-from ..solver.cells import Cells, Geometry, search_tree
 from capkc.view.style import (
     BLUE,
     CLIENT,
@@ -47,24 +47,24 @@ def _as_map(ax: Axes, title: str = "") -> None:
     ax.set_axis_off()
     ax.set_title(title, fontsize=10)
 
-# %% ../../nbs/view/many.ipynb #b9014a5a
-def draw_cells(points: Floats, partitions: Mapping[float, Cells]) -> Picture:
-    "The box of each cell, in a panel for each width."
+# %% ../../nbs/view/many.ipynb #131d87c3
+def draw_cells(points: Floats, partitions: Mapping[float, Ints]) -> Picture:
+    "The box of each cell, in a panel for each width. A partition is the cell of each point."
     picture, panels = figure(
         "Cells follow the area, not the number of points", 9, 3.5, len(partitions)
     )
-    for ax, (width, cells) in zip(panels, partitions.items(), strict=True):
+    for ax, (width, label) in zip(panels, partitions.items(), strict=True):
         ax.scatter(points[:, 0], points[:, 1], s=2, color=BLUE, linewidths=0)
-        inside = (points[cells.members(c)] for c in range(len(cells)))
+        inside = (points[label == c] for c in np.unique(label))
         boxes = [Rectangle(tuple(x.min(axis=0)), *np.ptp(x, axis=0)) for x in inside]
         ax.add_collection(PatchCollection(boxes, facecolor="none", edgecolor=ORANGE, linewidth=0.9))
-        _as_map(ax, f"width {width:g}: {len(cells)} cells")
+        _as_map(ax, f"width {width:g}: {len(boxes)} cells")
     legend(picture, [sign("point", CLIENT, BLUE, filled=True), sign("cell", colour=ORANGE)])
     return picture
 
-# %% ../../nbs/view/many.ipynb #d655a642
+# %% ../../nbs/view/many.ipynb #5c61d017
 def _colours(at: Floats) -> Ints:
-    near = np.asarray(search_tree(at).query(at, list(range(1, min(len(at), 6) + 1)))[1])
+    near = np.asarray(KDTree(at).query(at, list(range(1, min(len(at), 6) + 1)))[1])
     G = nx.Graph([(a, b) for a, row in enumerate(near.tolist()) for b in row])
     G.remove_edges_from(list(nx.selfloop_edges(G)))
     colour = nx.greedy_color(G, "smallest_last")
@@ -72,15 +72,16 @@ def _colours(at: Floats) -> Ints:
 
 
 def _draw_assignment(ax: Axes, solution: Solution) -> None:
-    space, served = Geometry(solution.instance), solution.assignment >= 0
+    space, served = solution.instance.points, solution.assignment >= 0
+    assert space is not None
     sites, column = np.unique(solution.assignment[served], return_inverse=True)
-    X, at = space.X[served], space.Y[sites]
+    X, at = space.clients[served], space.facilities[sites]
     colours = np.array(PALETTE)[_colours(at)[column]].tolist()
     if len(X) <= 1000:
         trips = list(np.stack([X, at[column]], axis=1))
         ax.add_collection(LineCollection(trips, colors=colours, linewidths=0.5))
     ax.scatter(X[:, 0], X[:, 1], s=np.clip(2e4 / len(X), 2, 5), c=colours, linewidths=0)
-    outliers, opened = space.X[~served], space.Y[solution.facilities]
+    outliers, opened = space.clients[~served], space.facilities[solution.facilities]
     ax.scatter(outliers[:, 0], outliers[:, 1], s=12, marker=OUTLIER, color=GREY, linewidths=0.8)
     ax.scatter(
         opened[:, 0], opened[:, 1], s=26, marker=FACILITY, color=INK, edgecolors="white", zorder=3

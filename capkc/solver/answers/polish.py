@@ -3,41 +3,60 @@
 # %% auto #0
 __all__ = ['recentred', 'polish']
 
-# %% ../../../nbs/solver/answers/polish.ipynb #378d0fd2
+# %% ../../../nbs/solver/answers/polish.ipynb #c916465d
 import numpy as np
 
 from ...model.assignment import best_assignment
+from ...model.checks import Ints
 from ...model.solution import Solution
+from .assignment import Assigner
+from ..ground.tables import Ground
+from ..question import Ask
 from ..record import Record
-from ..steps import Steps
+from ..steps import Steps, finish
 
-# %% ../../../nbs/solver/answers/polish.ipynb #6b46f54e
-def recentred(solution: Solution) -> list[int]:
+# %% ../../../nbs/solver/answers/polish.ipynb #55441969
+def recentred(solution: Solution) -> Ints:
     "The facilities of `solution`, each moved to the best site for the clients that it has."
-    I, sites = solution.instance, [int(u) for u in solution.facilities]
+    I, sites, sent = solution.instance, solution.facilities.copy(), solution.shipments.tocsc()
     copies = np.bincount(sites, minlength=I.n_facilities)
-    worst = iter(np.argsort(-np.nan_to_num(solution.distances), kind="stable"))
-    for j, u in enumerate(sites[: I.p]):
-        clients = np.flatnonzero(solution.assignment == u)
-        if copies[u] > 1:
+    worst = np.argsort(-np.nan_to_num(solution.distances), kind="stable")
+    for j, u in enumerate(sites[: I.n_clients]):
+        if copies[u] > 1 or u in I.existing:
             continue
-        d = I.distances.matrix[clients if len(clients) else [next(worst)]]
-        fits = (len(d) <= I.L) & (d.max(axis=0) <= solution.radius) & (copies == 0)
-        total = d.sum(axis=0)
+        clients, amounts = (
+            x[sent.indptr[u] : sent.indptr[u + 1]] for x in (sent.indices, sent.data)
+        )
+        if not len(clients):
+            clients, amounts, worst = worst[:1], np.array([1e-9]), worst[1:]
+        d = I.distances.matrix[clients]
+        fits = (amounts.sum() <= I.L) & (d.max(axis=0) <= solution.radius) & (copies == 0)
+        total = amounts @ np.minimum(d, 2 * solution.radius)
         if fits.any() and total[fits].min() < total[u]:
-            sites[j] = int(np.where(fits, total, np.inf).argmin())
+            sites[j] = np.where(fits, total, np.inf).argmin()
             copies[[u, sites[j]]] = 0, 1
     return sites
 
-# %% ../../../nbs/solver/answers/polish.ipynb #27cab0f2
-def polish(record: Record, rounds: int = 4) -> Steps[None]:
-    "Shorten the distances in the record's answer. The first step gives the best assignment."
+# %% ../../../nbs/solver/answers/polish.ipynb #e25996a9
+_FEW_PAIRS = 50_000  # of a client and a facility, for the model's linear program
+
+
+def _reassigned(record: Record, ground: Ground, best: Solution, sites: Ints) -> Solution | None:
+    I = best.instance
+    if I.demand is None and I.n_clients * len(sites) <= _FEW_PAIRS:
+        assignment = best_assignment(I, sites)
+        return None if assignment is None else Solution.of(I, sites, assignment)
+    sent = finish(Assigner(ground, sites).serve(Ask(best.radius, len(sites), I.p), tidy=True))
+    return record.solution_of(sites, sent) if sent.sum() >= I.p - I.slack / 2 else None
+
+
+def polish(record: Record, ground: Ground, rounds: int = 4) -> Steps[None]:
+    "Shorten the trips in the record's answer. Only rounds after the first move facilities."
     for turn in range(rounds):
-        if (best := record.solution()) is None:
+        if (best := record.best) is None or not best.served:
             return
-        sites = recentred(best) if turn else best.facilities.tolist()
-        if turn and sites == best.facilities.tolist():
+        sites = recentred(best) if turn else best.facilities
+        if turn and np.array_equal(sites, best.facilities):
             return
-        if (assignment := best_assignment(record.instance, sites)) is not None:
-            record.offer(sites, assignment)
+        record.offer(_reassigned(record, ground, best, sites), ties=True)
         yield 1

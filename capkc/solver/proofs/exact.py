@@ -3,15 +3,17 @@
 # %% auto #0
 __all__ = ['narrowed', 'branch_and_cut']
 
-# %% ../../../nbs/solver/proofs/exact.ipynb #22dea0d0
+# %% ../../../nbs/solver/proofs/exact.ipynb #80060827
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.checks import Floats, Ints
-from ..hall import Clients, Matching, Threshold, overloaded
+from ..flow import SERVED, max_flow
 from .bounds import WholeLP
+from .hall import Clients, Threshold
 from .linear import Certificate
+from ..question import Question
 from ..steps import Steps
 
 # %% ../../../nbs/solver/proofs/exact.ipynb #e3eaa678
@@ -45,11 +47,13 @@ class _Branch(NamedTuple):
     moved: float = 0
     value: float = 0
 
-# %% ../../../nbs/solver/proofs/exact.ipynb #f8eef7fa
-def branch_and_cut(T: Threshold, sets: list[Clients]) -> Steps[list[int] | None]:
-    "At most `T.k` sites that serve `T.p` clients, or `None`, which proves that there are none."
+# %% ../../../nbs/solver/proofs/exact.ipynb #702bd24d
+def branch_and_cut(Q: Question, sets: list[Clients]) -> Steps[Ints | None]:
+    "At most `Q.k` sites that serve `Q.p` in split demands, or `None`, which proves there are none."
+    T = Threshold.of(Q)
     lp, history, nodes = WholeLP(T, sets), _History(T.m), 0
     stack = [_Branch(lp.low, lp.high)]
+    yield 5 + T.reach.nnz / 2000
     while stack:
         node, nodes = stack.pop(), nodes + 1
         if node.low[: T.m].sum() > T.k:
@@ -65,23 +69,32 @@ def branch_and_cut(T: Threshold, sets: list[Clients]) -> Steps[list[int] | None]
             continue
         y = np.clip(lp.y, node.low[: T.m], node.high[: T.m])
         part = np.where(np.abs(y - np.rint(y)) > 1e-6, y % 1, 0)
-        if not part.any():
-            M = Matching(T, np.repeat(np.arange(T.m), np.rint(y).astype(int)))
-            if M.served >= T.p:
-                return M.sites
-            lp.add_sets(overloaded(T, M.hall_set(), M.sites))
-            lp.load_broken()
-            stack.append(_Branch(node.low, node.high))
-            continue
-        u = history.choose(part)
         low, high = narrowed(proof, T.p, node.low, node.high)
         low[T.m :] = 0  # so that serving nobody stays feasible
-        stack += _children(low, high, u, y[u], value)
+        high[T.m :] |= T.demand > 1  # only a single client's `z` is whole
+        if part.any():
+            u = history.choose(part)
+            stack += _children(low, high, u, y[u], value)
+            continue
+        sites = np.repeat(np.arange(T.m), np.rint(y).astype(int))
+        if len(sites) <= T.k and (yield from max_flow(Q, sites)).tally[SERVED] >= Q.p:
+            return sites
+        lp.separate()
+        stack += [_Branch(node.low, node.high)] if lp.load_broken() else _others(node, y, T.k)
     return None
 
-
+# %% ../../../nbs/solver/proofs/exact.ipynb #ae738bde
 def _children(low: Ints, high: Ints, u: int, y_u: float, value: float) -> list[_Branch]:
     down, up = high.copy(), low.copy()
     down[u], up[u] = min(high[u], int(y_u)), max(low[u], int(y_u) + 1)
     both = _Branch(low, down, 0, u, y_u % 1, value), _Branch(up, high, 1, u, 1 - y_u % 1, value)
     return [child for child in both if child.low[u] <= child.high[u]]
+
+
+def _others(node: _Branch, y: Floats, k: int) -> list[_Branch]:
+    # Branches that hold every choice of `node`, except perhaps `y`, which is whole and has failed.
+    low, high = node.low[: len(y)], node.high[: len(y)]
+    if low.sum() == k or (low == high).all():
+        return []
+    u = int(np.where(low < high, y - low, -1).argmax())
+    return [b._replace(moved=0) for b in _children(node.low, node.high, u, low[u] + 0.5, 0)]

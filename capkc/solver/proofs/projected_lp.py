@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['bottleneck', 'HallLP']
 
-# %% ../../../nbs/solver/proofs/projected_lp.ipynb #25dcd4c3
+# %% ../../../nbs/solver/proofs/projected_lp.ipynb #7413dbdd
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,34 +12,37 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ...model.checks import Floats, Ints
-from ..hall import Bools, Clients, Threshold, as_mask, as_set, overloaded
+from .hall import Clients, Threshold, as_set, overloaded
 from .linear import Program
 from ..steps import Steps
 
-# %% ../../../nbs/solver/proofs/projected_lp.ipynb #460c993c
-def _network(near: Bools, y: Floats, L: Ints, unit: int) -> Any:
+# %% ../../../nbs/solver/proofs/projected_lp.ipynb #067cb4ba
+def _network(reach: csr_array, demand: Floats, y: Floats, L: Floats) -> Any:
     # The nodes are the clients, the sites, the source and the sink, in this order.
-    (n, m), (v, u) = near.shape, np.nonzero(near)
-    limits = np.concatenate([np.minimum(y, 1)[u], np.minimum(y * L, n), np.ones(n)]) * unit
-    heads = np.concatenate([n + u, np.full(m, n + m + 1), np.arange(n)])
-    starts = np.concatenate([[0], np.bincount(v, minlength=n), np.ones(m), [n, 0]]).cumsum()
+    (m, n), near = reach.shape, reach.tocsc()
+    links = np.minimum(y, 1)[near.indices] * demand.repeat(np.diff(near.indptr))
+    limits = np.concatenate([links, np.minimum(y * L, demand.sum()), demand])
+    heads = np.concatenate([n + near.indices, np.full(m, n + m + 1), np.arange(n)])
+    starts = np.concatenate([near.indptr, near.nnz + np.r_[1 : m + 1, m + n, m + n]])
     limits, heads, starts = (x.astype(np.int32) for x in (limits, heads, starts))
     return csr_array((limits, heads, starts), shape=(n + m + 2, n + m + 2))
 
 
 def bottleneck(T: Threshold, y: Floats) -> tuple[float, Clients]:
-    "How many clients the fractional facilities `y` serve, rounded down a little, and a Hall set."
-    sites, unit = np.flatnonzero(y > 1e-9), 2**30 // (T.n + 1)
+    "How much the fractional facilities `y` serve, rounded down a little, and a Hall set."
+    sites, unit = np.flatnonzero(y > 1e-9), float(2**30 // (T.demand.sum() + 1))
     if (T.degree == T.L)[sites].all():  # no capacity binds, so a client is served if covered
-        cover = np.minimum(T.near[:, sites] @ y[sites], 1)
-        return float(cover.sum()), as_set(cover < 1)
-    network, source = _network(T.near[:, sites], y[sites], T.L[sites], unit), T.n + len(sites)
-    result = maximum_flow(network, source, source + 1)
+        cover = np.minimum(y @ T.reach, 1)
+        return float(cover @ T.demand), as_set(cover < 1)
+    network = _network(
+        T.reach[sites], unit * T.demand.astype(float), y[sites], unit * T.L[sites].astype(float)
+    )
+    result = maximum_flow(network, source := T.n + len(sites), source + 1)
     reached = np.zeros(source + 2, dtype=bool)
     reached[breadth_first_order(network - result.flow, source, return_predecessors=False)] = True
     return result.flow_value / unit, as_set(reached[: T.n])
 
-# %% ../../../nbs/solver/proofs/projected_lp.ipynb #1da3c741
+# %% ../../../nbs/solver/proofs/projected_lp.ipynb #55a0e533
 _FEW_EDGES = 100_000  # below this, HiGHS gets the cuts of all single clients at once
 
 
@@ -53,17 +56,18 @@ class HallLP(Program):
         self.T = T
         on_y = np.zeros((2 + len(balls), T.m + T.n), dtype=np.int64)
         on_y[0, : T.m] = 1  # (1): more y never hurts, so "at most k" will do
-        on_y[1] = np.concatenate([-T.L, np.ones(T.n)])  # the cut of all clients
+        on_y[1] = np.concatenate([-T.L, T.demand])  # the cut of all clients
         for row, ball in zip(on_y[2:], balls, strict=True):
             row[list(ball)] = -1  # (6)
         singles = hstack(
-            [-csr_array(T.near).astype(np.int64), eye_array(T.n, dtype=np.int64, format="csr")],
+            [-T.reach.T.tocsr(), eye_array(T.n, dtype=np.int64, format="csr")],
             format="csr",
         )
         A = vstack([csr_array(on_y), singles], format="csr")
         b = np.concatenate([[T.k, 0], np.full(len(balls), -1), np.zeros(T.n, dtype=int)])
-        high = np.repeat([T.k if T.soft else 1, 1], [T.m, T.n])
-        super().__init__(np.repeat([0, 1], [T.m, T.n]), A, b, high)
+        high = np.r_[T.high, np.ones(T.n, dtype=int)]
+        super().__init__(np.r_[0 * T.L, T.demand], A, b, high)
+        self.restrict(np.r_[T.low, 0 * T.demand], high)
         self.load(np.arange(len(b) if singles.nnz < _FEW_EDGES else len(on_y)))
 
     @property
@@ -77,9 +81,7 @@ class HallLP(Program):
 
     def add_sets(self, sets: Iterable[Clients]) -> None:
         "Add the cuts of each of `sets`."
-        cuts = [
-            (np.concatenate([-a, as_mask(U, self.T.n)]), b) for U in sets for a, b in self.cuts(U)
-        ]
+        cuts = [(np.concatenate([-a, self.T.amounts(U)]), b) for U in sets for a, b in self.cuts(U)]
         if cuts:
             rows, limits = zip(*cuts, strict=True)
             self.add(csr_array(np.array(rows)), np.array(limits))
