@@ -173,6 +173,74 @@ def test_lab_passes_options_on(arguments, passed, monkeypatch):
     assert calls == [passed]
 
 
+PEOPLE = "name,x,y,people\nAsh,0,0,900\nBirch,3,4,80\nCedar,9,0,20\nDale,40,0,0.5\n"
+PLAN = "solve people.csv --demand people --existing Birch"
+
+
+@pytest.fixture
+def people():
+    Path("people.csv").write_text(PEOPLE)
+
+
+def test_demands_split_clients_and_new_sites_are_shown(people):
+    command = f"{PLAN} -k 2 --capacity 600 --split --outliers 20.5"
+    text = run(f"{command} --out plan.xlsx --plot map.svg").stdout
+    assert re.search(r"Radius +5 ", text) and "at least 980 of a demand of 1,000.5" in text
+    assert re.search(r"Ash +new ", text) and re.search(r"Birch +existing ", text)
+    assert re.search(r"Ash \(900\): \d+ to \w+, \d+ to \w+", text)
+    assert "Outliers (2, with a demand of 20.5)" in text
+    found = json.loads(run(f"{command} --json").stdout)
+    assert sum(part["served"] for part in found["shipments"]) == found["served"] == 980
+
+
+@pytest.mark.parametrize(
+    ("flags", "question", "value", "line"),
+    [
+        ("-k 1 --radius 5", "most_served", 980, "Upper bound +980"),
+        ("-k 2 --radius 5", "most_served", 1000, "Served +1,000 +99.9%"),
+        ("--radius 5", "fewest_facilities", 3, "Facilities +3"),
+        ("--radius 5 --outliers 1%", "fewest_facilities", 2, "Lower bound +2"),
+        ("--radius 5 --capacity 500 --split --soft", "fewest_facilities", 4, "Facilities +4"),
+    ],
+)
+def test_a_fixed_radius(people, flags, question, value, line):
+    found = json.loads(run(f"{PLAN} {flags} --json --out plan.gpkg --plot map.html").stdout)
+    assert (found["question"], found["value"], found["bound"]) == (question, value, value)
+    assert found["optimal"] and found["radius"] <= found["within"] == 5
+    assert re.search(line, run(f"{PLAN} {flags} --out plan.xlsx").stdout)
+    assert ("bound", value) in load_workbook("plan.xlsx")["Summary"].values
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("-k 2 --capacity 600", 1, "'Ash' has a demand of 900"),
+        ("--radius 5 --capacity 600", 1, "'Ash'"),
+        ("-k 0", 2, "'Birch'"),
+        ("-k 2 --radius 5 --outliers 1", 2, "give -k to serve the most"),
+        ("--radius -1", 2, "--radius is -1"),
+        ("--radius inf", 2, "--radius is inf"),
+        ("--radius 5 --method paper", 2, "auto or exact"),
+    ],
+)
+def test_a_planners_mistake_is_named(people, flags, status, message):
+    assert message in run(f"{PLAN} {flags}", status).stderr
+
+
+def test_a_tradeoff_in_demand(people):
+    command = "tradeoff people.csv --demand people -k 1 --outliers 0..100:50 --json --plot a.svg"
+    rows = json.loads(run(command).stdout)["rows"]
+    assert [(row["outliers"], row["radius"]) for row in rows] == [(0, 31), (50, 5), (100, 5)]
+
+
+def test_exact_is_not_told_to_use_exact(monkeypatch):
+    def interrupted(I, **_):
+        raise capkc.Interrupted(capkc.Solution.of(I, [0], [0, 0, 0, -1], 50))
+
+    monkeypatch.setattr(capkc, "solve", interrupted)
+    assert "--method" not in run(f"{SOLVE} --method exact").stdout
+
+
 def test_a_geopackage_and_a_web_map(monkeypatch):
     run(f"{SOLVE} --out plan.gpkg --plot map.html")
     assert list(read("plan.gpkg").client_names) == NAMES
@@ -244,5 +312,6 @@ def test_flags_reference_and_read_agree():
     for module in (ROOT / "capkc/io").rglob("*.py"):
         assert set(re.findall(r"--[a-z][a-z-]+", module.read_text("utf-8"))) <= flags, module
     search = {"file", "facilities", "method", "time_limit", "seed", "as_object", "out", "plot"}
+    search.add("radius")
     for name in {option.name for option in main.commands["solve"].params} - search:
         assert f"`{name}`" in read.__doc__

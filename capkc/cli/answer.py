@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['PICTURES', 'check_names', 'figure_bytes', 'best_so_far', 'deliver', 'print_json', 'answer']
 
-# %% ../../nbs/cli/answer.ipynb #afa0f2aa
+# %% ../../nbs/cli/answer.ipynb #60b74eb5
 import json
 import warnings
 from collections.abc import Callable
@@ -16,9 +16,17 @@ from rich.console import Console
 from rich.text import Text
 
 import capkc
-from .summary import console_for, harmless, print_problem, print_solution, tell
+from capkc.cli.summary import (
+    console_for,
+    goal_of,
+    harmless,
+    print_coverage,
+    print_problem,
+    print_solution,
+    tell,
+)
 from ..io.out.ground import need_ground
-from ..io.results import as_json, check_format, check_suffix, result_bytes
+from ..io.results import as_json, check_format, check_suffix, result_bytes, solution_of
 from ..io.saving import save
 from ..model.errors import Interrupted
 from ..model.geography import geo_library
@@ -88,13 +96,27 @@ def print_json(found: dict[str, Any]) -> None:
     "Print one object on standard output."
     click.echo(json.dumps(found, allow_nan=False))
 
-# %% ../../nbs/cli/answer.ipynb #7cf392dd
+# %% ../../nbs/cli/answer.ipynb #9263be67
+def _ask(I: Instance, radius: float | None, console: Console, **search: Any) -> Any:
+    if radius is None:
+        print_problem(I, console)
+        return best_so_far(capkc.solve, I, **search)
+    within = f"within {radius:.10g} {I.unit}".rstrip()
+    if I.k is None:
+        print_problem(I, console, k="the fewest", goal=f"{goal_of(I)} {within}")
+        return best_so_far(capkc.fewest_facilities, I, radius, **search)
+    most = "as many clients" if I.demand is None else "as much demand"
+    print_problem(I, console, goal=f"{most} as possible {within}")
+    return best_so_far(capkc.most_served, I, radius, **search)
+
+# %% ../../nbs/cli/answer.ipynb #439c9d34
 def answer(
     I: Instance,
     as_object: bool,
     out: Path | None,
     plot: Path | None,
     extra: dict[Path, bytes],
+    radius: float | None = None,
     **search: Any,
 ) -> None:
     "Solve `I` as `answer_flags` say, and save the `extra` files along with the results."
@@ -102,13 +124,14 @@ def answer(
         check_format(out, I)
     if plot and _is_page(plot):
         need_ground(I, plot, "save a .png")
-    print_problem(I, console := console_for(as_object))
-    solution = best_so_far(capkc.solve, I, **search)
+    result = _ask(I, radius, console := console_for(as_object), **search)
     files = dict(extra)
-    files |= {out: result_bytes(solution, out)} if out else {}
-    files |= {plot: _picture(solution, plot)} if plot else {}
+    files |= {out: result_bytes(result, out)} if out else {}
+    files |= {plot: _picture(solution_of(result), plot)} if plot else {}
+    summary = print_solution if radius is None else print_coverage
     if as_object:
-        deliver(files, lambda: print_json(as_json(solution)), console)
+        deliver(files, lambda: print_json(as_json(result)), console)
     else:
-        method = search.get("method", "auto")
-        deliver(files, lambda: print_solution(solution, console, method=method), console)
+        deliver(
+            files, lambda: summary(result, console, method=search.get("method", "auto")), console
+        )

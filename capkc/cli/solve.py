@@ -3,7 +3,8 @@
 # %% auto #0
 __all__ = ['command']
 
-# %% ../../nbs/cli/solve.ipynb #a96041fd
+# %% ../../nbs/cli/solve.ipynb #3b499f1c
+import math
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,34 @@ import click
 
 from .answer import answer, check_names
 from .flags import answer_flags, problem_flags, read_problem, reading_flags
+from ..model.errors import InvalidInput
+from ..model.instance import Instance
 
-# %% ../../nbs/cli/solve.ipynb #5e20be8c
+# %% ../../nbs/cli/solve.ipynb #a410632d
+def _for_radius(I: Instance, radius: float, given: dict[str, Any]) -> Instance:
+    if not 0 <= radius < math.inf:
+        raise InvalidInput(f"--radius is {radius:g}: give a distance, 0 or more")
+    if given["k"] is not None and (given["p"] is not None or given["outliers"] is not None):
+        raise click.UsageError(
+            "with --radius, give -k to serve the most, or -p or --outliers to open the fewest"
+        )
+    return I.replace(k=given["k"])
+
+# %% ../../nbs/cli/solve.ipynb #620c7c44
 @click.command("solve", short_help="Solve a file of points or distances.")
 @problem_flags
+@click.option(
+    "--radius",
+    type=float,
+    metavar="R",
+    help="A fixed radius, in the unit of the distances. With -k, serve the most within it. "
+    "Without, open the fewest sites.",
+)
 @answer_flags
 @reading_flags
-def command(as_object: bool, out: Path | None, plot: Path | None, **given: Any) -> None:
+def command(
+    as_object: bool, out: Path | None, plot: Path | None, radius: float | None, **given: Any
+) -> None:
     """Open K sites for the clients in FILE.
 
     FILE holds points or distances, as CSV, TSV, xlsx, GeoJSON, GeoPackage, a shapefile, KML,
@@ -25,9 +47,19 @@ def command(as_object: bool, out: Path | None, plot: Path | None, **given: Any) 
 
     \b
     capkc solve towns.csv -k 5 --capacity 40 --outliers 5% --out plan.xlsx --plot map.png
+    capkc solve towns.csv --demand people --existing Oslo,Bergen --radius 50 --outliers 10%
 
     Exit status: 0 solved, 1 no solution exists, 2 bad input or usage.
     """
     check_names(out, plot)
     search = {name: given.pop(name) for name in ("method", "time_limit", "seed")}
-    answer(read_problem(outputs=[out, plot], **given), as_object, out, plot, {}, **search)
+    I = read_problem(outputs=[out, plot], needs_k=radius is None, **given)
+    answer(
+        I if radius is None else _for_radius(I, radius, given),
+        as_object,
+        out,
+        plot,
+        {},
+        radius,
+        **search,
+    )

@@ -107,7 +107,7 @@ def _visit(row: _Row, method: str, time_limit: float | None, seed: int, quiet: b
         assert assignment is not None
         row.solution = Solution.of(I, carried.facilities, assignment)
 
-# %% ../../nbs/solver/tradeoff.ipynb #cb6950de
+# %% ../../nbs/solver/tradeoff.ipynb #ea20a6aa
 class Tradeoff:
     "The radius and its proven bound for each value of `k` or of `outliers`. `tradeoff` makes one."
 
@@ -141,7 +141,8 @@ class Tradeoff:
         "Draw the radius and its bound against the values."
         from capkc.view.results.curves import plot_curve
 
-        return plot_curve(self.to_frame(), next(iter(self._rows.values())).instance.unit, ax)
+        I = next(iter(self._rows.values())).instance
+        return plot_curve(self.to_frame(), I.unit, ax, demands=I.demand is not None)
 
     def _shown(self) -> "pd.DataFrame":
         table = self.to_frame().reset_index()

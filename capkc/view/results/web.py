@@ -138,7 +138,7 @@ def _overlay(solution: Solution, title: str) -> str:
         f'<img alt="{title}" src="data:image/png;base64,{png}"></div>'
     )
 
-# %% ../../../nbs/view/results/web.ipynb #1c64ce3c
+# %% ../../../nbs/view/results/web.ipynb #47e3e977
 def _base(folium: Any, xy: Floats, on_globe: bool) -> Any:
     plane = {} if on_globe else {"crs": "Simple", "tiles": None}
     page = folium.Map(prefer_canvas=True, control_scale=on_globe, zoom_snap=0.25, **plane)
@@ -148,7 +148,7 @@ def _base(folium: Any, xy: Floats, on_globe: bool) -> Any:
     return page
 
 
-def web_map(solution: Solution, title: str | None = None) -> str:
+def web_map(solution: Solution) -> str:
     "A web page with a map of the solution."
     folium = geo_library("folium", "a map in HTML")
     ground = need_ground(solution.instance, "a map in HTML", "save a .png").moved(DEGREES)
@@ -157,7 +157,7 @@ def web_map(solution: Solution, title: str | None = None) -> str:
     if not on_globe:
         corner, scale = xy.min(axis=0), 100 / (np.ptp(xy, axis=0).max() or 1)
         xy, streets = (xy - corner) * scale, (streets - corner) * scale
-    page, title = _base(folium, xy, on_globe), escape(title or headline(solution))
+    page, title = _base(folium, xy, on_globe), escape(headline(solution))
     title, root = title.replace("{", "&#123;"), page.get_root()
     script = _SCRIPT.replace("MAP", page.get_name()).replace("COAST", COAST).replace("LAND", LAND)
     script = script.replace("DATA", _inert(_data(solution, xy, streets, bool(coasts))))
