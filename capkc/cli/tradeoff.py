@@ -118,7 +118,7 @@ def _check_solved(rows: list[Row]) -> None:
         proven = all(row["status"] == "infeasible" for row in rows)
         raise (Infeasible if proven else CapkcError)(rows[-1]["note"])
 
-# %% ../../nbs/cli/tradeoff.ipynb #bbe261d6
+# %% ../../nbs/cli/tradeoff.ipynb #91aab92e
 @click.command("tradeoff", short_help="Solve a file for a range of k or of outliers.")
 @range_flags
 @search_flags
@@ -145,7 +145,9 @@ def command(as_object: bool, out: Path | None, plot: Path | None, **given: Any) 
     if "k" in varied:
         print_problem(I, console, k=f"{min(varied['k']):,} to {I.k:,}")
     else:
-        print_problem(I, console, goal=f"all but {given['outliers']}")
+        first, *_, last = values_in(given["outliers"], "--outliers") * 2
+        whom = "the clients" if I.demand is None else "the demand"
+        print_problem(I, console, goal=f"all but {first} to {last} of {whom}")
     rows = _rows(curve := best_so_far(capkc.tradeoff, I, **varied, **search))
     _check_solved(rows)
     files = {out: _table(rows, out)} if out else {}
