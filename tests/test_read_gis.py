@@ -184,6 +184,28 @@ def test_tables_of_routing_programs(header, row):
     assert read(text("\n".join([header, *rows]))).distances.matrix.tolist() == D.tolist()
 
 
+def test_a_near_table_with_a_client_that_is_near_nothing():
+    I = read(text("IN_FID,NEAR_FID,NEAR_DIST\n1,7,5\n2,-1,-1\n3,7,4\n"))
+    assert I.distances.matrix.tolist() == [[5], [np.inf], [4]]
+
+
+def test_a_zipped_table(monkeypatch):
+    with ZipFile("a.zip", "w", ZIP_DEFLATED) as archive:
+        archive.writestr("gazetteer.txt", "INTPTLAT\tINTPTLONG\n" + "60\t10\n" * 1000)
+    assert read("a.zip").n_clients == 1000
+    monkeypatch.setitem(LIMITS, "bytes", 1000)
+    with pytest.raises(InvalidInput, match="more than 1,000 bytes"):
+        read("a.zip")
+
+
+def test_feet_and_a_shapefile_without_its_system():
+    city = TOWNS.set_geometry(gpd.points_from_xy([-74, -73.9, -73.8], [40.7] * 3), crs=4326)
+    I = read(saved(city.to_crs(2263), "a.shp"))
+    assert I.unit == "ft" and in_km(I)[0, 1] == pytest.approx(8.45, abs=0.01)
+    Path("a.prj").unlink()
+    assert read("a.shp").distances.matrix.tolist() == I.distances.matrix.tolist()
+
+
 def test_matrices_of_routing_services():
     ends = {"sources": [{"location": [10, 60]}] * 5, "destinations": [{"location": [11, 60]}] * 2}
     answer = {"durations": [[48, None], *D[1:].tolist()], "distances": (2 * D).tolist(), **ends}

@@ -155,13 +155,17 @@ def _matrix(sheet: Sheet, j: int, lengths: Floats, v: Ints, u: Ints) -> Any:
     matrix.flat[pairs.index.to_numpy()] = pairs.to_numpy()
     return matrix
 
-# %% ../../../nbs/io/formats/long.ipynb #9d4a82d9
+# %% ../../../nbs/io/formats/long.ipynb #d5913cf6
 def read_long(sheet: Sheet) -> Instance:
     "A table with a row for each pair of a client and a site."
     square_up(sheet)
     if is_result(sheet) and sheet.delimiter:
         for row in sheet.rows:
             row[:2] = (re.sub(r"^'(?='*\s*[-=+@])", "", name) for name in row[:2])
+    if {"NEAR_FID", "NEAR_DIST"} <= set(sheet.header):
+        site, length = map(sheet.header.index, ["NEAR_FID", "NEAR_DIST"])
+        for row in (row for row in sheet.rows if row[site] == "-1"):
+            row[site] = row[length] = ""
     columns = amount_columns(sheet, "both", [j := distance_column(sheet)])
     outlier = is_result(sheet) and not sheet.rows[-1][j]
     if not outlier and not all(sheet.rows[-1][at] for at in filled_columns(sheet)):

@@ -3,22 +3,37 @@
 # %% auto #0
 __all__ = ['read_bytes', 'as_seen', 'decode']
 
-# %% ../../../nbs/io/tables/decoding.ipynb #3f0bbf22
+# %% ../../../nbs/io/tables/decoding.ipynb #43102225
 import codecs
 import gzip
 import re
 import unicodedata
 import zlib
+from contextlib import suppress
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from ..limits import LIMITS, check_size
 from ...model.errors import InvalidInput
 
-# %% ../../../nbs/io/tables/decoding.ipynb #95fbe424
+# %% ../../../nbs/io/tables/decoding.ipynb #d0a39945
+def _unzipped(data: bytes, source: str) -> bytes:
+    with suppress(BadZipFile, RuntimeError):  # the reader of workbooks has the words for these
+        archive = ZipFile(BytesIO(data))
+        parts = [p for p in archive.infolist() if not p.is_dir() and "__MACOSX" not in p.filename]
+        if len(parts) == 1 and re.search(
+            r"(?i)\.(csv|tsv|txt|(geo)?json|graphml)$", parts[0].filename
+        ):
+            check_size(source, parts[0].file_size, "bytes")
+            with archive.open(parts[0]) as file:
+                return file.read(parts[0].file_size)
+    return data
+
+
 def read_bytes(path: Path) -> bytes:
-    "The content of a file, unpacked if it is gzipped."
+    "The content of a file, unpacked if it is compressed text."
     if path.is_dir():
         raise InvalidInput(f"{path} is a folder: give a file")
     try:
@@ -27,6 +42,8 @@ def read_bytes(path: Path) -> bytes:
             data = file.read() if path.is_file() else file.read(LIMITS["bytes"] + 1)
         if data.startswith(b"\x1f\x8b"):
             data = gzip.GzipFile(fileobj=BytesIO(data)).read(LIMITS["bytes"] + 1)
+        elif data.startswith(b"PK\x03\x04"):
+            data = _unzipped(data, str(path))
     except (OSError, EOFError, zlib.error) as error:
         raise InvalidInput(
             f"{path} cannot be read: {getattr(error, 'strerror', None) or error}"
