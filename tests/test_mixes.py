@@ -1,6 +1,7 @@
 """The three questions and each kind of proof against an independent MILP, in every mix."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from mixes import KINDS, enough, mixed, most_by_milp, radii, radius_by_milp
 
-from capkc import Infeasible, fewest_facilities, most_served, solve, tradeoff, verify
+from capkc import Infeasible, InvalidInput, fewest_facilities, most_served, solve, tradeoff, verify
 from capkc.model.instance import check_counts
+from capkc.paper.demands import why_no_factor
 from capkc.solver import plan
 from capkc.solver.answers.assignment import comes_whole
 from capkc.solver.ground import tables
@@ -74,6 +76,24 @@ def test_a_fixed_radius_agrees(I, share):
     r = radii(I)[int(share * (len(radii(I)) - 1))]
     check_most_served(I, r)
     check_fewest(I, r)
+
+
+@pytest.mark.filterwarnings("ignore:the radius")  # on tables that break the triangle inequality
+@settings(max_examples=120)
+@given(st.integers(0, 2**32), st.sampled_from(KINDS))
+def test_the_papers_method_keeps_its_factor_or_says_why_not(seed, kind):
+    if why := why_no_factor(I := mixed(seed, kind)):
+        with pytest.raises(InvalidInput, match=re.escape(why)):
+            solve(I, "paper")
+        return
+    optimum = solvable(I)
+    verify(I, solution := solve(I, "paper"))
+    assert solution.lower_bound <= optimum <= solution.radius
+    assert solution.radius <= 25 * solution.lower_bound or kind not in (
+        "plane",
+        "repeats",
+        "islands",
+    )
 
 
 def solvable(I):

@@ -58,13 +58,14 @@ def trimmed_to_demand(plan: Plan) -> dict[Node, int]:
     "The capacities, each cut down to the demand within one step."
     return {u: min(plan.L[u], sum(plan.w[v] for v in plan.G[u])) for u in facilities(plan.G)}
 
-# %% ../../nbs/paper/F_demands.ipynb #25b3b8e6
+# %% ../../nbs/paper/F_demands.ipynb #ee386459
 def demand_lp(plan: Plan, groups: Balls) -> Relaxed:
     "The LP of the copies, with at least one unit of `y` in each of the `groups`."
     G, unit = plan.G, max([1, *(plan.w[v] for v in clients(plan.G))])  # the solver likes ones
     L: Any = {u: plan.L[u] / unit for u in facilities(G)}
     lp = linear_program(G, L, plan.k, (), plan.soft)
-    y = {u: y_u for name, y_u in lp.variablesDict().items() for u in L if name == f"y_{u}"}
+    variables = lp.variablesDict()
+    y = {u: variables[f"y_{u}"] for u in L}
     for v in clients(G):
         lp.get_constraint_by_name(f"once_{v}").changeRHS(plan.w[v] / unit)  # (5)
         for u in G[v]:

@@ -28,7 +28,7 @@ from .question import Ask
 from .record import Record, TimeUp
 from .steps import finish
 
-# %% ../../nbs/solver/solve.ipynb #ac48ee1c
+# %% ../../nbs/solver/solve.ipynb #a199f1a0
 _PAIRS_A_SECOND = 10_000_000  # no matrix is begun that the time limit would cut short
 
 
@@ -37,7 +37,7 @@ def _paper(plan: Plan) -> Solution | None:
     try:
         if not is_small(I) and record.remaining() < I.n_clients * I.n_facilities / _PAIRS_A_SECOND:
             raise TimeUp
-        solution = run_paper(Gap(record), record.check).solution
+        solution = run_paper(Gap(record), record.check)
     except TimeUp:
         plan.close_gap()
         raise
