@@ -20,6 +20,7 @@ lab: $(VENV)/.notebooks ## open the book in JupyterLab; ARGS go to JupyterLab
 	$(BIN)/jupyter-lab --allow-root --LabApp.default_url=/lab/tree/nbs/index.ipynb $(ARGS)
 
 test: $(VENV)/.dev scripts ## run every notebook cell and tests/; ARGS go to pytest
+	@$(BIN)/python -c "from capkc.solver.compiled import compiler; compiler.wait()"
 	$(BIN)/python -m pytest -n auto --maxprocesses=8 $(ARGS)
 
 site: $(VENV)/.dev scripts ## build the static book in _site/
