@@ -57,7 +57,7 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
     return run
 
-# %% ../../nbs/solver/compiled.ipynb #22abe3f7
+# %% ../../nbs/solver/compiled.ipynb #5a52265d
 def _numba_type(annotation: Any) -> Any:
     from numba import types as t
 
@@ -73,7 +73,7 @@ def _called(function: Any) -> dict[str, Any]:
     named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
     return {name: f for name, f in named.items() if callable(f) and f in _inner}
 
-
+# %% ../../nbs/solver/compiled.ipynb #b413a042
 @cache
 def _dispatcher(function: Any) -> Any:
     # A copy of `function` for numba, in which each inner function that it calls is numba's too.
@@ -91,6 +91,7 @@ def _dispatcher(function: Any) -> Any:
     digest = zlib.crc32(repr((parts, [f.__qualname__ for f in ours.values()])).encode())
     copy.__qualname__ = f"{function.__name__}_{digest:x}"
     options = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": function in _inner}
+    options["forceinline"] = function in _inner  # a call would copy every array of its tuples
     return numba.njit(nogil=True, error_model="numpy", **options)(copy)
 
 

@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['Coverage', 'most_served', 'fewest_facilities']
 
-# %% ../../nbs/solver/coverage.ipynb #7379f3a3
+# %% ../../nbs/solver/coverage.ipynb #2a3d276e
 import dataclasses
 import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -65,21 +66,33 @@ class Coverage:
         )
         return f"<Coverage: {value} within {self.radius:.6g}, {bound}>"
 
-# %% ../../nbs/solver/coverage.ipynb #467a73e4
+# %% ../../nbs/solver/coverage.ipynb #2ddb73ba
 class _MostServed(Record):
     varies, radius = "p", 0.0
 
+    @cached_property
+    def _unit(self) -> int:
+        # If all amounts are whole, the most that can be served is a multiple of this.
+        return int(
+            np.gcd.reduce(np.r_[self.instance.weights, self.instance.L * self.instance.split])
+        )
+
     def ask(self, cost: float) -> Ask:
-        I = self.instance
-        more = 2 * I.slack if I.slack else 1 - (I.total - min(cost, I.total)) % 1
-        return Ask(self.radius, I.k, I.total if cost == math.inf else I.total - cost + more)
+        I, more = self.instance, 2 * self.instance.slack or self._unit
+        return Ask(
+            self.radius, I.k, I.total - (0 if cost == math.inf else self.rounded(cost) - more)
+        )
 
     def cost_of(self, solution: Solution) -> float:
         left = self.instance.total - solution.served
         return float(left if left > 2 * self.instance.slack else 0)
 
     def rounded(self, bound: float) -> float:
-        return bound if self.instance.slack else float(np.ceil(bound))
+        return (
+            bound
+            if self.instance.slack or not bound
+            else float(np.ceil(bound / self._unit) * self._unit)
+        )
 
     def cost_at(self, ask: Ask, longest: float) -> float:
         return max(0.0, float(self.instance.total - ask.p))
@@ -136,7 +149,7 @@ class _Fewest(Record):
             best, int(self.cost), int(self.lower_bound), self.radius, "fewest_facilities"
         )
 
-# %% ../../nbs/solver/coverage.ipynb #33b68bda
+# %% ../../nbs/solver/coverage.ipynb #888dca10
 def _checked(
     instance: object, radius: object, method: object, limit: object
 ) -> tuple[float, float | None]:
@@ -166,7 +179,7 @@ def _run(
         warnings.warn(f"the answer is not proven to be optimal, because {why}", stacklevel=3)
     return found
 
-
+# %% ../../nbs/solver/coverage.ipynb #107da46e
 def most_served(
     instance: Instance,
     radius: float,
@@ -189,7 +202,7 @@ def most_served(
     assert found is not None
     return found
 
-# %% ../../nbs/solver/coverage.ipynb #6e60f658
+# %% ../../nbs/solver/coverage.ipynb #b379d58a
 def _most_facilities(I: Instance) -> int:
     if not I.soft or not I.L.any():
         return I.n_facilities
@@ -206,7 +219,7 @@ def _check_reach(I: Instance, radius: float) -> None:
             f"or allow {in_words(I, lost, 'outlier')}"
         )
 
-
+# %% ../../nbs/solver/coverage.ipynb #347d2448
 def fewest_facilities(
     instance: Instance,
     radius: float,

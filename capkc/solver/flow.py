@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SERVED', 'WORK', 'STAMP', 'Flow', 'empty_flow', 'open_at', 'close_at', 'take', 'fill', 'place', 'new_round',
-           'max_flow', 'find_tight']
+           'max_flow', 'merged_flow', 'find_tight']
 
 # %% ../../nbs/solver/flow.ipynb #78d678d8
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from .compiled import inner, kernel
 from .question import Question
 from .steps import OPERATIONS, Steps
 
-# %% ../../nbs/solver/flow.ipynb #d9d26091
+# %% ../../nbs/solver/flow.ipynb #6ddbec9d
 SERVED, WORK, STAMP = range(3)
 
 
@@ -45,7 +45,7 @@ def empty_flow(Q: Question) -> Flow:
     seen, parent, queue = np.zeros((3, m), int)
     return Flow(*amounts, np.full(n, -1), np.empty(links, int), seen, parent, queue, np.zeros(3))
 
-
+# %% ../../nbs/solver/flow.ipynb #58772da7
 @inner
 def open_at(Q: Question, F: Flow, u: int) -> None:
     "Add a facility at site `u`."
@@ -99,7 +99,7 @@ def take(Q: Question, F: Flow, a: int, b: int) -> None:
     else:
         F.load[b] -= before - room
 
-# %% ../../nbs/solver/flow.ipynb #a70dbbd0
+# %% ../../nbs/solver/flow.ipynb #8b3b5f89
 @inner
 def _search(Q: Question, F: Flow, root: int, to_room: bool, since: int, limit: int) -> int:
     # Breadth first. Returns the site at the other end of a chain, or -1.
@@ -126,7 +126,7 @@ def _search(Q: Question, F: Flow, root: int, to_room: bool, since: int, limit: i
         F.seen[b] = -since
     return -1
 
-
+# %% ../../nbs/solver/flow.ipynb #a41dcef7
 @inner
 def fill(Q: Question, F: Flow, u: int, since: int, limit: int) -> None:
     "Use up the room at site `u`, as far as chains allow."
@@ -161,7 +161,7 @@ def new_round(F: Flow) -> int:
     F.tally[STAMP] += 1
     return int(F.tally[STAMP])
 
-# %% ../../nbs/solver/flow.ipynb #c117738f
+# %% ../../nbs/solver/flow.ipynb #53a68d1a
 @kernel
 def _pour(Q: Question, F: Flow, opened: Ints, copies: Ints, order: Ints) -> None:
     for i in range(len(opened)):
@@ -197,7 +197,7 @@ def _fill_all(Q: Question, F: Flow, opened: Ints, work: float) -> bool:
                 done = False
     return True
 
-
+# %% ../../nbs/solver/flow.ipynb #882e7d7a
 def max_flow(
     Q: Question, sites: Ints, start: Flow | None = None, order: Ints | None = None
 ) -> Steps[Flow]:
@@ -213,6 +213,42 @@ def max_flow(
         done = _fill_all(Q, F, opened, before + 100 * OPERATIONS)
         yield 1 + (F.tally[WORK] - before) / OPERATIONS
     return F
+
+# %% ../../nbs/solver/flow.ipynb #ac9d127a
+@kernel
+def _deal(
+    Q: Question, M: Question, part: Floats, kind: Ints, free: Floats, quota: Floats, amount: Floats
+) -> None:
+    for u in range(len(Q.start)):
+        for f in range(M.start[u], M.stop[u]):
+            quota[M.client[f]] = part[f]
+        for e in range(Q.start[u], Q.stop[u]):
+            v = Q.client[e]
+            amount[e] = min(free[v], quota[kind[v]])
+            free[v] -= amount[e]
+            quota[kind[v]] -= amount[e]
+
+
+def merged_flow(Q: Question, sites: Ints) -> Steps[Floats]:
+    "The `amount` on each link in a maximum flow, if `Q` has few sites for its clients."
+    e, key = np.flatnonzero(np.arange(len(Q.site)) < Q.stop[Q.site]), np.zeros_like(Q.first)
+    np.add.at(key, Q.client[e], np.random.default_rng(0).integers(2**63, size=len(Q.L))[Q.site[e]])
+    keys = np.unique(key)
+    kind, speaker = np.searchsorted(keys, key), np.zeros_like(keys)
+    speaker[kind] = np.arange(len(kind))
+    e = e[(speaker[kind] == np.arange(len(kind)))[Q.client[e]]]
+    M = Q._replace(
+        start=np.searchsorted(e, Q.start),
+        stop=np.searchsorted(e, Q.stop),
+        site=Q.site[e],
+        client=kind[Q.client[e]].astype(np.uint32),
+        first=keys,  # a flow reads only its length
+        demand=np.bincount(kind, Q.demand).astype(float),
+    )
+    yield 10 * len(Q.site) / OPERATIONS
+    F, amount = (yield from max_flow(M, sites)), np.zeros(len(Q.site))
+    _deal(Q, M, F.amount, kind, Q.demand.copy(), np.zeros(len(keys)), amount)
+    return amount
 
 # %% ../../nbs/solver/flow.ipynb #ca7e3836
 @inner

@@ -3,13 +3,14 @@
 # %% auto #0
 __all__ = ['AUTO_SECONDS', 'ground_of', 'guaranteed', 'Plan']
 
-# %% ../../nbs/solver/plan.ipynb #8d31b0f9
+# %% ../../nbs/solver/plan.ipynb #5546acf2
 import copy
 import math
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 
 from ..model.distances import MAX_MATRIX_ENTRIES, Points
 from ..model.errors import InvalidInput
@@ -22,7 +23,7 @@ from .ground.points import PointGround
 from .ground.streets import StreetGround
 from .ground.tables import Ground, is_small
 from .paper_method import Gap, check_paper, run_paper
-from .proofs.climb import Prover
+from .proofs.climb import Prover, nearest_site_bound
 from .record import Record, TimeUp
 from .steps import Steps, finish, within
 
@@ -35,7 +36,7 @@ def ground_of(instance: Instance) -> Ground:
         return StreetGround(instance, instance.distances)
     return Ground(instance)
 
-# %% ../../nbs/solver/plan.ipynb #310d9b92
+# %% ../../nbs/solver/plan.ipynb #2f9e53b6
 def guaranteed(record: Record) -> bool:
     "Whether the bound proves the paper's factor. The other two questions have none."
     return record.varies != "r" or record.cost <= record.instance.factor * record.lower_bound
@@ -43,13 +44,14 @@ def guaranteed(record: Record) -> bool:
 
 def _proofs(record: Record, ground: Ground, check: Callable[[], None]) -> Steps[None]:
     prover, I = Prover(record, ground), record.instance
-    yield from prover.scale()
-    if record.cost == math.inf:
-        while record.cost == math.inf > record.lower_bound:  # the search's own tree will decide
-            time.sleep(0.01)
-            yield 0
+    if record.varies == "r":
+        record.prove((yield from nearest_site_bound(ground)))
+    if record.cost == math.inf > record.lower_bound:
         yield from prover.scale()
-    yield from prover.relax() if is_small(I) else prover.ladder()
+    while record.cost == math.inf:  # the search's own tree will decide
+        time.sleep(0.01)
+        yield 0
+    yield from chain(prover.scale(), prover.relax()) if is_small(I) else prover.ladder()
     trees = prover.branch()
     yield from within(trees, 500)
     if not guaranteed(record) and I.n_clients * I.n_facilities <= MAX_MATRIX_ENTRIES / 20:
@@ -90,13 +92,11 @@ class _SecondThread(threading.Thread):
             raise self.error
         self.main.prove(self.record.lower_bound)
 
-# %% ../../nbs/solver/plan.ipynb #22649532
+# %% ../../nbs/solver/plan.ipynb #ecadc912
 AUTO_SECONDS = 10.0
 
 
-class Plan:
-    "Works on `record`, whose instance has something to serve and a site with room."
-
+class _Timed:
     def __init__(self, record: Record, seed: int) -> None:
         if not is_small(record.instance):
             began = time.monotonic()
@@ -117,6 +117,10 @@ class Plan:
             guaranteed(record) or guaranteed(ours) or record.elapsed() > max(AUTO_SECONDS, limit)
         ):
             raise TimeUp
+
+# %% ../../nbs/solver/plan.ipynb #cb703d55
+class Plan(_Timed):
+    "Works on `record`, whose instance has something to serve and a site with room."
 
     def close_gap(self) -> None:
         "Work from both sides, after `search.start()`. Raises `TimeUp` if that ends the work."

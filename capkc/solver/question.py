@@ -4,8 +4,9 @@
 __all__ = ['ROOM', 'LINK_WORK', 'Ask', 'Question', 'copy_limits', 'grouped', 'Links', 'all_links', 'reach_matrix',
            'capacities_bind']
 
-# %% ../../nbs/solver/question.ipynb #941f6796
-from functools import cached_property
+# %% ../../nbs/solver/question.ipynb #e29ec4ba
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from scipy.sparse import csr_array
 from ..model.checks import Floats, Ints
 from ..model.distances import stored
 from ..model.instance import Instance
-from .compiled import Index
+from .compiled import Index, kernel
 
 # %% ../../nbs/solver/question.ipynb #7bf970c2
 ROOM = 1 + 1e-13  # whole demands get a hair more room, so that 0.1 and 0.2 fit into 0.3
@@ -57,8 +58,8 @@ def copy_limits(instance: Instance, k: int) -> tuple[Ints, Ints]:
     low = np.bincount(instance.existing, minlength=instance.n_facilities)
     return low, low + np.minimum(k - len(instance.existing), k if instance.soft else 1 - low)
 
-# %% ../../nbs/solver/question.ipynb #ecad5058
-LINK_WORK = 1e-3  # the units of work that it takes to find and sort one link
+# %% ../../nbs/solver/question.ipynb #110b8601
+LINK_WORK = 1.5e-3  # the units of work that it takes to find and sort one link
 
 
 def grouped(key: Index | Ints, size: int) -> tuple[Ints, Ints]:
@@ -72,6 +73,32 @@ def grouped(key: Index | Ints, size: int) -> tuple[Ints, Ints]:
     return turned.indptr.astype(np.int64), turned.indices.astype(np.int64)
 
 
+def _sorted_rows(d: csr_array) -> tuple[Ints, Index, Floats]:
+    # The starts, columns and lengths, each row from near to far. Small pieces sort fastest.
+    starts, columns, lengths = d.indptr.astype(int), np.empty(d.nnz, np.uint32), np.empty(d.nnz)
+    cuts = np.r_[np.searchsorted(starts, np.arange(0, d.nnz, 2**14)), : len(starts) : 2**14]
+    for a, b in pairwise(np.union1d(cuts, [len(starts) - 1]).tolist()):
+        piece, sizes = slice(starts[a], starts[b]), np.diff(starts[a : b + 1])
+        order = np.argsort(d.data[piece])
+        order = order[
+            np.argsort(np.arange(b - a, dtype=np.uint16).repeat(sizes)[order], kind="stable")
+        ]
+        columns[piece], lengths[piece] = d.indices[piece][order], d.data[piece][order]
+    return starts, columns, lengths
+
+
+@kernel
+def _shorten(starts: Ints, lengths: Floats, r: float, ends: Ints) -> None:
+    for i in range(len(ends)):
+        while ends[i] > starts[i] and lengths[ends[i] - 1] > r:
+            ends[i] -= 1
+
+
+def _ends(starts: Ints, lengths: Floats, r: float) -> Ints:
+    _shorten(starts, lengths, float(r), ends := starts[1:].copy())
+    return ends
+
+# %% ../../nbs/solver/question.ipynb #f784d2b3
 class Links:
     "The distances `d` up to `r`, from `sites` (rows) to `clients` (columns) with this `demand`."
 
@@ -79,38 +106,32 @@ class Links:
         self, instance: Instance, d: csr_array, r: float, sites: Ints, clients: Ints, demand: Floats
     ) -> None:
         self.instance, self.r, self.sites, self.clients = instance, r, sites, clients
-        self.demand, order = demand.astype(float), np.argsort(d.data)
-        #: All links, from the shortest to the longest: length, site and client.
-        self.length, self.u, self.v = (
-            d.data[order],
-            np.arange(len(sites), dtype=np.uint32).repeat(np.diff(d.indptr))[order],
-            d.indices[order].astype(np.uint32),
-        )
-        self._rows, self.rank = grouped(self.u, len(sites))
-        self._columns, by_client = grouped(self.v, len(clients))
-        self._site = np.arange(len(sites), dtype=np.uint32).repeat(np.diff(self._rows))
-        self._client, self._option = self.v[self.rank], self.u[by_client]
+        self.demand, self._columns = demand.astype(float), _sorted_rows(d.T.tocsr())
+        #: The client, the length and the site of each link, numbered as in a question.
+        self._rows, self.v, self.length = _sorted_rows(d)
+        self.u = np.arange(len(sites), dtype=np.uint32).repeat(np.diff(self._rows))
+        self._limits = lru_cache(1)(lambda k: [x[sites] for x in copy_limits(instance, k)])
+        self._L = instance.L[sites].astype(float)
 
-    @cached_property
-    def place(self) -> Ints:
-        "The number that each link has in a question, from the shortest link to the longest."
-        place = np.empty_like(self.rank)
-        place[self.rank] = np.arange(len(place))
-        return place
+    def local(self, sites: Ints) -> Ints:
+        "The numbers that `sites` of the instance have here, or -1."
+        number = np.full(self.instance.n_facilities, -1)
+        number[self.sites] = np.arange(len(self.sites))
+        return number[sites]
 
-    def count(self, r: float) -> int:
-        "The number of links within `r`."
-        return int(np.searchsorted(self.length, r, side="right"))
+    def longest(self, Q: Question) -> float:
+        "The length of the longest link in `Q`."
+        return float(self.length[Q.stop[Q.stop > Q.start] - 1].max(initial=0))
 
     def question(self, ask: Ask) -> Question:
         "The question for `ask.r`, which should not exceed `r`."
-        I, cut, rows, columns = self.instance, self.count(ask.r), self._rows, self._columns
-        stop = rows[1:] - np.bincount(self.u[cut:], minlength=len(self.sites))
-        last = columns[1:] - np.bincount(self.v[cut:], minlength=len(self.clients))
-        low, high = (limit[self.sites] for limit in copy_limits(I, ask.k))
-        graph = rows[:-1], stop, self._site, self._client, columns[:-1], last, self._option
-        amounts = self.demand, I.L[self.sites].astype(float), low, high
-        return Question(*graph, *amounts, int(ask.k), float(ask.p - I.slack / 2), 1e-15 * I.total)
+        I, (columns, option, lengths) = self.instance, self._columns
+        by_site = self._rows[:-1], _ends(self._rows, self.length, ask.r), self.u, self.v
+        by_client = columns[:-1], _ends(columns, lengths, ask.r), option
+        (low, high), p = self._limits(ask.k), float(ask.p - I.slack / 2)
+        return Question(
+            *by_site, *by_client, self.demand, self._L, low, high, int(ask.k), p, 1e-15 * I.total
+        )
 
 
 def all_links(instance: Instance, r: float = np.inf) -> Links:

@@ -72,13 +72,8 @@ class _Goal(_Clock):
         gap = f", gap {cost / bound - 1:.1%}" if 0 < bound <= cost < math.inf else ""
         return f"radius {cost:.6g}{unit}", f"lower bound {bound:.6g}{unit}{gap}"
 
-# %% ../../nbs/solver/record.ipynb #2a7dff6b
-class Record(_Goal):
-    """The best verified answer and the best proven bound for `instance`, and the time left.
-
-    The clock starts now. `listener` is called with the record after each improvement.
-    """
-
+# %% ../../nbs/solver/record.ipynb #85edee4c
+class _Standing(_Goal):
     def __init__(
         self,
         instance: Instance,
@@ -103,6 +98,13 @@ class Record(_Goal):
     def optimal(self) -> bool:
         "Whether there is an answer, and the bound has met it."
         return self.lower_bound == self.cost < math.inf
+
+# %% ../../nbs/solver/record.ipynb #037a4faa
+class Record(_Standing):
+    """The best verified answer and the best proven bound for `instance`, and the time left.
+
+    The clock starts now. `listener` is called with the record after each improvement.
+    """
 
     def offer(self, new: Solution | None, ties: bool = False) -> bool:
         "Keep a verified answer, and say so, if it costs less; with `ties`, no more."

@@ -84,7 +84,7 @@ class Run:
                     self.plan.tidy(rounds=1)
             raise Interrupted(self.result()) from None
 
-# %% ../../nbs/solver/solve.ipynb #86aeb420
+# %% ../../nbs/solver/solve.ipynb #dda92cca
 def in_words(I: Instance, quantity: float, noun: str) -> str:
     "An amount of demand: `3 outliers`, or `outliers with a demand of 2.5`."
     return (
@@ -119,7 +119,7 @@ def _out_of_reach(plan: Plan) -> str:
         f"raise {way} or {allow}"
     )
 
-
+# %% ../../nbs/solver/solve.ipynb #33aec202
 def _shortfall(run: Run, method: str, solution: Solution) -> str | None:
     "How `solution` is less than the method promises, if it is."
     cause = "the instance is too large for exact search" if run.ended else "the time ran out"

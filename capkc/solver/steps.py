@@ -3,13 +3,13 @@
 # %% auto #0
 __all__ = ['Steps', 'OPERATIONS', 'finish', 'within', 'measured']
 
-# %% ../../nbs/solver/steps.ipynb #081e8db4
+# %% ../../nbs/solver/steps.ipynb #26aa6040
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
 _Result = TypeVar("_Result")
 Steps = Generator[float, None, _Result]
-OPERATIONS = 50_000
+OPERATIONS = 25_000
 
 # %% ../../nbs/solver/steps.ipynb #cfb88dcb
 def finish(steps: Steps[_Result], check: Callable[[], object] = lambda: None) -> _Result:

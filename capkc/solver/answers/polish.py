@@ -3,15 +3,19 @@
 # %% auto #0
 __all__ = ['recentred', 'polish']
 
-# %% ../../../nbs/solver/answers/polish.ipynb #c916465d
+# %% ../../../nbs/solver/answers/polish.ipynb #eee9fadd
+from collections.abc import Callable
+from itertools import takewhile
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...model.assignment import best_assignment
-from ...model.checks import Ints
+from ...model.checks import Floats, Ints
 from ...model.solution import Solution
-from .assignment import Assigner
+from .assignment import Assigner, comes_whole, shipments
 from ..ground.tables import Ground
-from ..question import Ask
+from ..question import Ask, Links, Question, grouped
 from ..record import Record
 from ..steps import Steps, finish
 
@@ -37,7 +41,69 @@ def recentred(solution: Solution) -> Ints:
             copies[[u, sites[j]]] = 0, 1
     return sites
 
-# %% ../../../nbs/solver/answers/polish.ipynb #e25996a9
+# %% ../../../nbs/solver/answers/polish.ipynb #fa332fb1
+def _trade(
+    gain: Floats, amount: Floats, ours: Floats, room: tuple[float, float], whole: bool
+) -> Floats:
+    "How much of each `amount` a site should have in place of `ours`, if a unit saves `gain`."
+    order, held = np.argsort(-gain, kind="stable"), ours.sum()
+    ends = np.r_[0, amount[order].cumsum()]
+    wanted = np.clip(amount[gain > 0].sum(), held - room[1], held + room[0])
+    if whole:
+        fits = ends[(held - room[1] <= ends) & (ends <= held + room[0])]
+        wanted = fits[np.abs(fits - wanted).argmin()] if len(fits) else -1
+    first = np.empty_like(amount)
+    first[order] = np.where(ends[1:] <= wanted, amount[order], np.maximum(wanted - ends[:-1], 0))
+    return (
+        first
+        if wanted >= 0 and ((first - ours) * gain - 1e-9 * amount * np.abs(gain)).sum() > 0
+        else ours
+    )
+
+
+def _shared_links(Q: Question) -> list[tuple[Ints, Ints]]:
+    "For each two sites, their links to the clients that both reach."
+    e = np.flatnonzero(np.arange(len(Q.site)) < Q.stop[Q.site])
+    e = e[grouped(Q.client[e], len(Q.first))[1]]
+    shifts = range(1, min(int((Q.last - Q.first).max(initial=0)), 2 + 3_000_000 // (1 + len(e))))
+    found = [np.stack([e[:-s], e[s:]])[:, Q.client[e[:-s]] == Q.client[e[s:]]] for s in shifts]
+    pairs = np.concatenate([np.zeros((2, 0), int), *found], axis=1)
+    key = Q.site[pairs[0]].astype(int) * len(Q.L) + Q.site[pairs[1]]
+    order = np.argsort(key)
+    return [
+        (a, b)
+        for a, b in np.split(pairs[:, order], np.flatnonzero(np.diff(key[order])) + 1, axis=1)
+        if len(a)
+    ]
+
+# %% ../../../nbs/solver/answers/polish.ipynb #01d22c97
+def _shortened(
+    links: Links, Q: Question, amount: Floats, room: Floats, hurry: Callable[[], bool]
+) -> Floats:
+    "The `amount` on each link after trading, until that gains little or `hurry()` is true."
+    amount, whole, d = amount.copy(), comes_whole(links.instance), links.length
+    spare, pairs = np.maximum(room - np.bincount(Q.site, amount, len(room)), 0), _shared_links(Q)
+    free = np.maximum(Q.demand - np.bincount(Q.client, amount, len(Q.demand)), 0)
+    for _ in range(30):
+        total = (amount * d).sum()
+        for e, f in takewhile(lambda _: not hurry(), pairs):
+            a, b, both = Q.site[e[0]], Q.site[f[0]], amount[e] + amount[f]
+            if both.any():
+                e, f = e[both > 0], f[both > 0]
+                both, before = both[both > 0], amount[e].sum()
+                amount[e] = _trade(d[f] - d[e], both, amount[e], (spare[a], spare[b]), whole)
+                amount[f], change = both - amount[e], amount[e].sum() - before
+                spare[a], spare[b] = max(0, spare[a] - change), max(0, spare[b] + change)
+        for u in takewhile(lambda _: free.any() and not hurry(), np.flatnonzero(Q.stop > Q.start)):
+            e, v = np.arange(Q.start[u], Q.stop[u]), Q.client[Q.start[u] : Q.stop[u]]
+            both = amount[e] + free[v]
+            amount[e] = _trade(2 * d[e[-1]] - d[e], both, amount[e], (0, 0), whole)
+            free[v] = both - amount[e]
+        if (amount * d).sum() >= 0.998 * total:
+            break
+    return amount
+
+# %% ../../../nbs/solver/answers/polish.ipynb #c47a1a83
 _FEW_PAIRS = 50_000  # of a client and a facility, for the model's linear program
 
 
@@ -46,8 +112,20 @@ def _reassigned(record: Record, ground: Ground, best: Solution, sites: Ints) -> 
     if I.demand is None and I.n_clients * len(sites) <= _FEW_PAIRS:
         assignment = best_assignment(I, sites)
         return None if assignment is None else Solution.of(I, sites, assignment)
-    sent = finish(Assigner(ground, sites).serve(Ask(best.radius, len(sites), I.p), tidy=True))
-    return record.solution_of(sites, sent) if sent.sum() >= I.p - I.slack / 2 else None
+    old, moved = best.shipments.tocoo(), np.arange(I.n_facilities)
+    moved[best.facilities] = sites
+    sent = csr_array((old.data, (old.row, moved[old.col])), shape=old.shape)
+    assigner, limit = Assigner(ground, sites), 1.05 * (record.time_limit or np.inf)
+    links = finish(assigner.within(best.radius))
+    amount = sent[links.clients[links.v], links.sites[links.u]].astype(float)
+    if amount.sum() < best.served * (1 - 1e-12):  # the links are only a sample
+        return None
+    Q, room = (
+        links.question(Ask(best.radius, len(sites), I.p)),
+        I.L[links.sites] * np.bincount(assigner.local),
+    )
+    amount = _shortened(links, Q, amount, room.astype(float), lambda: record.elapsed() > limit)
+    return record.solution_of(sites, shipments(links, amount, I.p))
 
 
 def polish(record: Record, ground: Ground, rounds: int = 4) -> Steps[None]:

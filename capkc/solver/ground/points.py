@@ -18,7 +18,7 @@ from ...model.networks import at_most
 from ..compiled import Grid, inner, kernel
 from .tables import Ground, Net, Sheet, enter, least_of_each, sheets
 
-# %% ../../../nbs/solver/ground/points.ipynb #9a678af3
+# %% ../../../nbs/solver/ground/points.ipynb #3e047033
 class _Tree(NamedTuple):
     X: Grid  # the points, ordered so that box `b` has those from `begin[b]` to before `end[b]`
     member: Ints
@@ -49,7 +49,7 @@ def _halve(T: _Tree, b: int) -> int:
             begin += 1
     return int(begin)
 
-
+# %% ../../../nbs/solver/ground/points.ipynb #a64972d0
 @kernel
 def _grow(T: _Tree, ends: Ints) -> int:
     # `ends` is a stack of the places at which the waiting boxes end.
@@ -147,7 +147,7 @@ def _write(T: _Tree, M: _Marks, Y: Grid, box: Grid, square: float, S: Sheet, g: 
         S.end[g], g, work = size, g + 1, work + more
     return g
 
-# %% ../../../nbs/solver/ground/points.ipynb #7834a272
+# %% ../../../nbs/solver/ground/points.ipynb #851ad5b5
 class PointGround(Ground):
     "The ground of an instance from coordinates."
 
@@ -157,6 +157,8 @@ class PointGround(Ground):
         self._tree = self._site_tree = _tree(points.client_space, self.clients)
         if points.clients is not points.facilities or not np.array_equal(self.clients, self.sites):
             self._site_tree = _tree(self._Y, self.sites)
+        # Neighbours in space become neighbours in memory.
+        self.clients, self.sites = self._tree.member, self._site_tree.member
         self._widths = {
             id(T): np.sqrt(np.square(T.high - T.low).sum(axis=1)) / 2
             for T in (self._tree, self._site_tree)
@@ -183,9 +185,7 @@ class PointGround(Ground):
         size = np.diff(starts, append=len(T.X))
         middle = np.add.reduceat(T.X, starts) / size[:, None]
         away = np.square(T.X - middle.repeat(size, axis=0)).sum(axis=1)
-        centre = np.empty(self.m if of_sites else self.n, int)
-        centre[T.member] = T.member[least_of_each(np.arange(len(size)).repeat(size), away)]
-        return centre[self.sites if of_sites else self.clients]
+        return T.member[least_of_each(np.arange(len(size)).repeat(size), away)]
 
     def surroundings(self, opened: Ints, sites: Ints, r: float) -> tuple[Floats, Ints]:
         length, which = KDTree(self._Y[opened]).query(self._Y[sites])

@@ -21,7 +21,7 @@ from ..compiled import Index, inner
 from ..question import LINK_WORK, Links, grouped
 from ..steps import OPERATIONS, Steps
 
-# %% ../../../nbs/solver/ground/tables.ipynb #67c760f3
+# %% ../../../nbs/solver/ground/tables.ipynb #f05d1952
 class Net(NamedTuple):
     "Member `i` belongs to the part `label[i]`, or to none if that is -1."
 
@@ -38,7 +38,7 @@ def singles(members: Ints, size: int) -> Net:
 
 def net_around(centre_of: Ints, members: Ints, size: int) -> Net:
     "The net in which `members[i]` has the centre `centre_of[i]`."
-    centres = np.flatnonzero(np.bincount(centre_of, minlength=size))
+    centres = members[np.bincount(centre_of, minlength=size)[members] > 0]
     label = np.full(size, -1)
     label[members] = singles(centres, size).label[centre_of]
     return Net(label, centres)
@@ -98,7 +98,7 @@ class _Table:
                 union.sum_duplicates()
             yield union @ into_cells
 
-# %% ../../../nbs/solver/ground/tables.ipynb #fce7810d
+# %% ../../../nbs/solver/ground/tables.ipynb #8b7044a3
 class _Nets(_Table):
     @cached_property
     def _home(self) -> Ints:
@@ -125,7 +125,9 @@ class _Nets(_Table):
             joins = which[self._home[self.sites]]
             return np.where(joins >= 0, chosen[joins], self.sites)
         part = np.where(which >= 0, which, len(chosen) + np.arange(self.n))[self.clients]
-        return self.clients[least_of_each(part, d[self.clients])]
+        # Dense sites have good centres in their homes. Else any client is a fair sample.
+        rank = d if claimed.mean() > 0.9 else np.random.default_rng(0).random(self.n)
+        return self.clients[least_of_each(part, rank[self.clients])]
 
     def _nearest(self, sites: Ints, r: float) -> tuple[Floats, Ints]:
         d, which, near = np.full(self.n, np.inf), np.full(self.n, -1), self._rows(sites, r).tocoo()
@@ -138,7 +140,7 @@ class _Nets(_Table):
         d, which = self._nearest(opened, r)
         return d[self._home[sites]], which[self._home[sites]]
 
-# %% ../../../nbs/solver/ground/tables.ipynb #f68181ff
+# %% ../../../nbs/solver/ground/tables.ipynb #eaa62e79
 _SMALL = 500_000  # pairs of a client and a site
 
 
@@ -147,9 +149,7 @@ def is_small(instance: Instance) -> bool:
     return instance.n_clients * instance.n_facilities <= _SMALL
 
 
-class Ground(_Nets):
-    "Neighbourhoods and nets of an instance. Two threads may share one."
-
+class _Answers(_Nets):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._nets: dict[tuple[float, bool], Net] = {}
@@ -173,6 +173,10 @@ class Ground(_Nets):
             yield 2 + 10 * part.nnz / OPERATIONS
         return csr_array(vstack(parts, format="csr"))
 
+# %% ../../../nbs/solver/ground/tables.ipynb #27d06a91
+class Ground(_Answers):
+    "Neighbourhoods and nets of an instance. Two threads may share one."
+
     def mean_row(self, sites: Ints, cells: Net, r: float) -> Steps[float]:
         "About how many of `cells` one of `sites` reaches."
         some = singles(sites[np.unique(np.linspace(0, len(sites) - 1, 40).astype(int))], self.m)
@@ -186,7 +190,11 @@ class Ground(_Nets):
 
     def links(self, sites: Ints, cells: Net, r: float) -> Steps[Links]:
         "The links from `sites` and the existing ones to the centres of `cells`."
-        sites = np.union1d(sites, self.instance.existing)
+        built = self.instance.existing
+        chosen = np.bincount(np.r_[sites, built], minlength=self.m) > 0
+        sites = np.r_[
+            self.sites[chosen[self.sites]], np.flatnonzero(chosen & (self.instance.L == 0))
+        ]
         rows = singles(sites, self.m)
         d = yield from self.listing(rows, singles(cells.centre, self.n), r, amounts=False)
         yield LINK_WORK * d.nnz
@@ -194,7 +202,7 @@ class Ground(_Nets):
 
     def all_links(self, r: float, old: Links | None) -> Steps[Links | None]:
         "Every link within `r`, or `None` if they are too many. `old` will do unless far too long."
-        if old is not None and r <= old.r and 2 * old.count(r) >= len(old.length):
+        if old is not None and r <= old.r and 2 * (old.length <= r).sum() >= len(old.length):
             return old
         if len(self.sites) * (yield from self.mean_row(self.sites, self.net(0), r)) > MOST_LINKS:
             return None

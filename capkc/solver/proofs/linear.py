@@ -13,7 +13,7 @@ from scipy.sparse import vstack
 from ...model.checks import Floats, Ints
 from ..steps import Steps
 
-# %% ../../../nbs/solver/proofs/linear.ipynb #096c121e
+# %% ../../../nbs/solver/proofs/linear.ipynb #19a6c62f
 class Certificate(NamedTuple):
     "No feasible point is worth more than `bound / scale`. `reduced / scale` is the vector r."
 
@@ -29,7 +29,7 @@ class Certificate(NamedTuple):
 
 def certify(c: Ints, A: Any, b: Ints, low: Ints, high: Ints, multipliers: Floats) -> Certificate:
     "The bound that `multipliers` prove on `c @ x`, for `A @ x <= b` and `0 <= low <= x <= high`."
-    mu = np.fmin(np.fmax(multipliers, 0), 2.0**20)
+    mu = np.fmin(np.fmax(multipliers, 0), 2.0**40)
     size = mu @ (abs(A) @ (high + 1.0) + np.abs(b)) + np.abs(c) @ (high + 1.0)
     scale = int(min(2**40, 2**61 / (size + 1)))
     if not scale:
@@ -39,7 +39,7 @@ def certify(c: Ints, A: Any, b: Ints, low: Ints, high: Ints, multipliers: Floats
     bound = whole @ b + np.maximum(reduced * low, reduced * high).sum()
     return Certificate(int(bound), reduced, scale)
 
-# %% ../../../nbs/solver/proofs/linear.ipynb #14842047
+# %% ../../../nbs/solver/proofs/linear.ipynb #68127691
 _SPARE_ROWS = 400  # slack rows that `shed` keeps on our side
 
 
@@ -51,9 +51,7 @@ def new_highs() -> Any:
     return highs
 
 
-class Program:
-    "Maximise `c @ x` for `A @ x <= b` and `0 <= x <= high`, all in whole numbers but `x`."
-
+class _Rows:
     def __init__(self, c: Ints, A: Any, b: Ints, high: Ints) -> None:
         self.c, self.A, self.b, self.low, self.high = c, A, b, np.zeros_like(high), high
         self.x: Floats = np.where(c > 0, high, 0.0)
@@ -80,6 +78,8 @@ class Program:
         self._loaded = np.concatenate([self._loaded, rows])
         self._duals = np.concatenate([self._duals, np.zeros(len(rows))])
 
+# %% ../../../nbs/solver/proofs/linear.ipynb #1da0cb14
+class _Lazy(_Rows):
     def load_broken(self) -> bool:
         "Hand HiGHS the rows that `x` breaks most, and say whether there were any."
         excess = self.A @ self.x - self.b
@@ -90,6 +90,21 @@ class Program:
                 broken[np.argsort(-excess[broken], kind="stable")[: 50 + len(self._loaded) // 2]]
             )
         return bool(len(broken))
+
+    def shed(self) -> None:
+        "Take back the added rows that are slack, and forget all but the newest of them."
+        slack = (self.A @ self.x - self.b)[self._loaded] < -1e-4
+        slack &= self._loaded >= self._lasting
+        self._highs.deleteRows(int(slack.sum()), np.flatnonzero(slack))
+        self._loaded, self._duals = self._loaded[~slack], self._duals[~slack]
+        keep = np.ones(len(self.b), dtype=bool)
+        keep[self._lasting : -_SPARE_ROWS] = False
+        keep[self._loaded] = True
+        self.A, self.b, self._loaded = self.A[keep], self.b[keep], keep.cumsum()[self._loaded] - 1
+
+# %% ../../../nbs/solver/proofs/linear.ipynb #0f4336aa
+class Program(_Lazy):
+    "Maximise `c @ x` for `A @ x <= b` and `0 <= x <= high`, all in whole numbers but `x`."
 
     def solve(self) -> Steps[float]:
         "Solve on the rows that HiGHS has, which must be feasible. Sets `x`; returns its value."
@@ -114,14 +129,3 @@ class Program:
         multipliers = np.zeros(len(self.b))
         multipliers[self._loaded] = self._duals
         return certify(self.c, self.A, self.b, self.low, self.high, multipliers)
-
-    def shed(self) -> None:
-        "Take back the added rows that are slack, and forget all but the newest of them."
-        slack = (self.A @ self.x - self.b)[self._loaded] < -1e-4
-        slack &= self._loaded >= self._lasting
-        self._highs.deleteRows(int(slack.sum()), np.flatnonzero(slack))
-        self._loaded, self._duals = self._loaded[~slack], self._duals[~slack]
-        keep = np.ones(len(self.b), dtype=bool)
-        keep[self._lasting : -_SPARE_ROWS] = False
-        keep[self._loaded] = True
-        self.A, self.b, self._loaded = self.A[keep], self.b[keep], keep.cumsum()[self._loaded] - 1

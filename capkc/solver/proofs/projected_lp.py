@@ -42,16 +42,11 @@ def bottleneck(T: Threshold, y: Floats) -> tuple[float, Clients]:
     reached[breadth_first_order(network - result.flow, source, return_predecessors=False)] = True
     return result.flow_value / unit, as_set(reached[: T.n])
 
-# %% ../../../nbs/solver/proofs/projected_lp.ipynb #55a0e533
+# %% ../../../nbs/solver/proofs/projected_lp.ipynb #b9be5904
 _FEW_EDGES = 100_000  # below this, HiGHS gets the cuts of all single clients at once
 
 
-class HallLP(Program):
-    """LP (1)-(8) on the variables `y` and `z`, maximising the clients served.
-
-    `balls` are the sites of each constraint (6). They are disjoint, and at most `k` in number.
-    """
-
+class _FirstCuts(Program):
     def __init__(self, T: Threshold, balls: Sequence[Sequence[int]] = ()) -> None:
         self.T = T
         on_y = np.zeros((2 + len(balls), T.m + T.n), dtype=np.int64)
@@ -74,6 +69,13 @@ class HallLP(Program):
     def y(self) -> Floats:
         "How far each site is open."
         return self.x[: self.T.m]
+
+# %% ../../../nbs/solver/proofs/projected_lp.ipynb #8c0ebcf3
+class HallLP(_FirstCuts):
+    """LP (1)-(8) on the variables `y` and `z`, maximising the clients served.
+
+    `balls` are the sites of each constraint (6). They are disjoint, and at most `k` in number.
+    """
 
     def cuts(self, U: Clients) -> list[tuple[Ints, int]]:
         "The cuts of `U`, each a pair `(a, b)` for `sum(z[U]) <= a @ y + b`."
