@@ -113,7 +113,7 @@ def split_for(plan: Plan, S: Sequence[Node], lp: DemandLP = demand_lp) -> list[C
     enough = min(held, sum(plan.w[v] for v in clients(near))) >= plan.p  # or no LP is needed
     return best_split(plan, S, offer) if enough else None
 
-# %% ../../nbs/paper/F_demands.ipynb #d618b998
+# %% ../../nbs/paper/F_demands.ipynb #3ae051d6
 def rounded(plan: Plan, part: Cluster) -> list[Node]:
     "The facilities that one component opens. Ties between capacities go to existing sites."
     if not plan.E:
@@ -124,6 +124,8 @@ def rounded(plan: Plan, part: Cluster) -> list[Node]:
 
 def solve_plan(plan: Plan, lp: DemandLP = demand_lp) -> list[Node] | None:
     "Facilities that serve `p` within the factor, or `None` if there is no distance-1 solution."
+    if plan.k == 0:
+        return None if plan.p > 0 else []
     L = trimmed_to_demand(plan) | {e: plan.L[e] for e in plan.E}
     honest = plan if plan.uniform and not plan.E else replace(plan, L=L)
     for S in candidates(plan):
@@ -131,7 +133,7 @@ def solve_plan(plan: Plan, lp: DemandLP = demand_lp) -> list[Node] | None:
             return [u for part in parts for u in rounded(plan, part)]
     return None
 
-# %% ../../nbs/paper/F_demands.ipynb #2c0dc1f9
+# %% ../../nbs/paper/F_demands.ipynb #87cbb34f
 def _common_demand(I: Instance) -> Fraction | None:
     "The demand that all clients share, if they do, and if capacities may be counted in it."
     sizes = np.unique(I.weights[I.weights > 0])
@@ -142,7 +144,8 @@ def _common_demand(I: Instance) -> Fraction | None:
 def why_no_factor(I: Instance) -> str | None:
     "Why the paper's algorithm promises nothing for this instance, or `None` if it does."
     if not (I.split or (I.total <= I.L).all() or _common_demand(I)):
-        return "whole demands have to be packed, and for that no factor exists unless P = NP"
+        verdict = "none is known" if I.soft else "none exists unless P = NP"
+        return f"whole demands have to be packed, and for that {verdict}"
     new = np.flatnonzero(I.soft | ~np.isin(np.arange(I.n_facilities), I.existing))
     if len(I.existing) and len(new):
         e, u = I.existing[I.L[I.existing].argmin()], new[I.L[new].argmax()]
