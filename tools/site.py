@@ -158,7 +158,7 @@ def build(site: Path, sample: bool = False) -> int:
             (source / name).write_bytes(content)
         if MATHJAX.exists():
             shutil.copy(MATHJAX, source)
-        options = ["--fail-on-warning", "--quiet", "--conf-dir", str(ROOT / "docs" / "site")]
+        options = ["--fail-on-warning", "--quiet", "--jobs=auto", f"--conf-dir={ROOT}/docs/site"]
         status = build_main([*options, "-d", f"{scratch}/doctrees", str(source), str(html)])
         if (html / "searchindex.js").exists():  # also after a warning, to see what it is about
             shutil.rmtree(site, ignore_errors=True)

@@ -17,7 +17,7 @@ from ..model.instance import Instance
 from ..model.solution import Solution
 from ..paper import wrap_up
 from ..paper.clustering import Relaxed
-from ..paper.demands import Plan, demand_lp, plan_at, served, solve_plan, why_no_factor
+from ..paper.demands import GraphicPlan, demand_lp, plan_at, served, solve_plan, why_no_factor
 from ..paper.exactness import Balls, exact_y
 from ..paper.preliminaries import Capacities, Graph, Node, ball, clients, facilities
 from ..paper.reduction import graphic_instance
@@ -51,7 +51,7 @@ def _settled(lp: HallLP, goal: int | None) -> Steps[int]:
 
 
 def quick_lp(
-    plan: Plan, balls: Balls, whole: tuple[int, int] | None, check: Callable[[], object]
+    plan: GraphicPlan, balls: Balls, whole: tuple[int, int] | None, check: Callable[[], object]
 ) -> Relaxed:
     "A quick `demand_lp`, unless the plan counts in units that are too small for it."
     G, k, F, C = plan.G, plan.k, facilities(plan.G), clients(plan.G)
@@ -83,7 +83,7 @@ def hall_lp(
     "A quick `literal_lp`: solve the LP for a separated `S`. `None` if (1), (6) and (8) conflict."
     if len(S) > k or (k > len(facilities(G)) and not soft):
         return None
-    plan = Plan(G, L, k, 0, soft, w=dict.fromkeys(clients(G), 1))
+    plan = GraphicPlan(G, L, k, 0, soft, w=dict.fromkeys(clients(G), 1))
     return quick_lp(plan, [facilities(ball(G, [s], 2)) for s in S], whole, check)
 
 # %% ../../nbs/solver/paper_method.ipynb #cd97419a
@@ -150,8 +150,10 @@ def _first_yes(gap: Gap, attempt: Callable[[float], _Yes | None]) -> tuple[float
     return float(gap.radii[yes]), answer
 
 # %% ../../nbs/solver/paper_method.ipynb #9a412a1a
-def _coarse_then_fine(plan: Plan, factor: int, check: Callable[[], object]) -> list[Node] | None:
-    def attempt(P: Plan) -> list[Node] | None:
+def _coarse_then_fine(
+    plan: GraphicPlan, factor: int, check: Callable[[], object]
+) -> list[Node] | None:
+    def attempt(P: GraphicPlan) -> list[Node] | None:
         return solve_plan(P, partial(quick_lp, whole=(P.k, P.p), check=check))
 
     unit = sum(plan.w.values()) // max(_MOST_UNITS - len(plan.w), 1) + 1
