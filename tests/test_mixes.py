@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from mixes import KINDS, enough, mixed, most_by_milp, radii, radius_by_milp
 
@@ -72,6 +72,7 @@ def test_solve_agrees(I):
 @pytest.mark.usefixtures("size")
 @settings(max_examples=80)
 @given(instances, st.floats(0, 1))
+@example(mixed(1103, "table"), 0.875)  # all is served, in fractions
 def test_a_fixed_radius_agrees(I, share):
     r = radii(I)[int(share * (len(radii(I)) - 1))]
     check_most_served(I, r)

@@ -66,7 +66,7 @@ class Coverage:
         )
         return f"<Coverage: {value} within {self.radius:.6g}, {bound}>"
 
-# %% ../../nbs/solver/coverage.ipynb #2ddb73ba
+# %% ../../nbs/solver/coverage.ipynb #159a87a0
 class _MostServed(Record):
     varies, radius = "p", 0.0
 
@@ -79,9 +79,8 @@ class _MostServed(Record):
 
     def ask(self, cost: float) -> Ask:
         I, more = self.instance, 2 * self.instance.slack or self._unit
-        return Ask(
-            self.radius, I.k, I.total - (0 if cost == math.inf else self.rounded(cost) - more)
-        )
+        left = 0 if cost == math.inf else self.rounded(cost) - more
+        return Ask(self.radius, I.k, I.total - max(left, 0))  # nobody serves more than there is
 
     def cost_of(self, solution: Solution) -> float:
         left = self.instance.total - solution.served
