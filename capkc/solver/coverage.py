@@ -19,12 +19,12 @@ from scipy.sparse import csr_array
 from ..model.checks import Ints, as_count
 from ..model.distances import LONGEST
 from ..model.errors import CapkcError, Infeasible, InvalidInput, amount, counted
-from ..model.instance import MAX_K, Instance, check_counts
+from ..model.instance import MAX_K, Instance, check_counts, in_words
 from ..model.solution import Solution
 from .answers.start import padded
 from .question import Ask
 from .record import Record
-from .solve import Run, checked_limit, in_words
+from .solve import Run, checked_limit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,10 +16,10 @@ import numpy as np
 
 from ..model.assignment import best_assignment
 from ..model.errors import CapkcError, Infeasible, Interrupted, InvalidInput
-from ..model.instance import Instance, check_counts
+from ..model.instance import Instance, check_counts, in_words
 from ..model.solution import Solution
 from .answers.start import padded
-from .solve import in_words, solve
+from .solve import solve
 
 if TYPE_CHECKING:
     import pandas as pd
