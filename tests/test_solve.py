@@ -366,3 +366,11 @@ def test_a_random_part_of_the_links_stands_in_when_they_are_too_many(monkeypatch
     points = np.r_[np.random.default_rng(0).random((999, 2)), [[50, 0]]]
     instance = Instance.from_points(points, points[:-1], k=100, capacity=10)
     assert 49 < solved_within(instance, 1.05).radius < 50.1
+
+
+@pytest.mark.parametrize("capacity", [None, 150])
+def test_the_first_answer_for_a_fixed_radius_is_completed_on_the_real_clients(capacity):
+    instance = Instance.from_points(np.random.default_rng(0).random((4000, 2)), capacity=capacity)
+    found = capkc.fewest_facilities(instance, 0.12, time_limit=0)
+    verify(instance.replace(k=found.value), found.solution)
+    assert found.solution.radius <= 0.12 and found.value < 70

@@ -60,25 +60,30 @@ def _proofs(record: Record, ground: Ground, check: Callable[[], None]) -> Steps[
             run_paper(Gap(record), check)
     yield from trees
 
-# %% ../../nbs/solver/plan.ipynb #00495835
+# %% ../../nbs/solver/plan.ipynb #9c7e1ad2
+_HEAD_START = 0.2  # seconds
+
+
 class _Stop(Exception):
     "The prover is no longer needed."
 
 
 class _SecondThread(threading.Thread):
     def __init__(self, main: Record, ground: Ground) -> None:
-        super().__init__(daemon=True)
+        super().__init__()
         self.main, self.ground, self.record = main, ground, copy.copy(main)
-        self.record.listener, self.wanted = None, True
+        self.record.listener, self.dismissed = None, threading.Event()
         self.error: BaseException | None = None
 
     def _check(self) -> None:
         if self.main.cost < self.record.cost:
             self.record.offer(self.main.best)
-        if not self.wanted:
+        if self.dismissed.is_set():
             raise _Stop
 
     def run(self) -> None:
+        limit = math.inf if self.main.time_limit is None else self.main.time_limit
+        self.dismissed.wait(min(_HEAD_START, limit / 10) * is_small(self.main.instance))
         try:
             finish(_proofs(self.record, self.ground, self._check), self._check)
         except _Stop:
@@ -118,7 +123,7 @@ class _Timed:
         ):
             raise TimeUp
 
-# %% ../../nbs/solver/plan.ipynb #cb703d55
+# %% ../../nbs/solver/plan.ipynb #dc52086a
 class Plan(_Timed):
     "Works on `record`, whose instance has something to serve and a site with room."
 
@@ -138,9 +143,9 @@ class Plan(_Timed):
             finish(self.search.flush())
             raise
         finally:
-            prover.wanted = False
+            prover.dismissed.set()
             if prover.is_alive():
-                prover.join()
+                prover.join(0.1)  # in the middle of a long step, it is left to end by itself
             record.offer(prover.record.best)
             record.prove(prover.record.lower_bound)
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['comes_whole', 'shipments', 'homes_as_shipments', 'Assigner', 'judge', 'answer']
 
-# %% ../../../nbs/solver/answers/assignment.ipynb #c472be26
+# %% ../../../nbs/solver/answers/assignment.ipynb #c86d5c03
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
@@ -12,7 +12,7 @@ from ...model.distances import LONGEST
 from ...model.instance import Instance
 from ...model.solution import Solution
 from .packing import Packing
-from .start import padded
+from .start import greedy, padded
 from ..flow import Flow, max_flow, merged_flow
 from ..ground.tables import Ground, singles
 from ..question import LINK_WORK, Ask, Links, Question, capacities_bind
@@ -112,7 +112,7 @@ class _Serving(_Flows):
             yield work
         return homes_as_shipments(links, packing.home)
 
-# %% ../../../nbs/solver/answers/assignment.ipynb #26f77421
+# %% ../../../nbs/solver/answers/assignment.ipynb #442979d7
 class Assigner(_Serving):
     "Serves the clients of `ground` from facilities at `sites`, which include the existing ones."
 
@@ -130,7 +130,8 @@ class Assigner(_Serving):
         lengths = self.links.length
         lengths, at = np.unique(lengths[(low <= lengths) & (lengths <= r)]), 0
         a, b = 0, len(lengths) - 1
-        while b - a > len(self.links.length) // 15_000:  # on a large instance, near enough will do
+        near = 1 + (len(self.links.length) > 30_000) * min(len(self.links.length) * 2e-9, 1e-3)
+        while lengths[b] > lengths[a] * near:  # on a large instance, near enough will do
             a, b = (
                 (a, at) if (yield from self._enough(ask._replace(r=lengths[at]))) else (at + 1, b)
             )
@@ -150,7 +151,21 @@ class Assigner(_Serving):
             r, growth = wider, min(max(4 * growth, growth * growth), 1e50)
         return None
 
-# %% ../../../nbs/solver/answers/assignment.ipynb #883a8a49
+# %% ../../../nbs/solver/answers/assignment.ipynb #21d3315c
+def _more_sites(ground: Ground, sites: Ints, sent: csr_array, ask: Ask) -> Steps[Ints]:
+    I, free = ground.instance, ground.instance.weights - sent.sum(axis=1)
+    left, more = singles(np.flatnonzero(free > 1e-15 * I.total), ground.n), sites[:0]
+    for width in ask.r / 16, 0:  # a net of the sites is quicker, and nearly always enough
+        offered = ground.net(width, of_sites=True).centre
+        offered = offered if I.soft else offered[~np.isin(offered, sites)]
+        d = yield from ground.listing(singles(offered, ground.m), left, ask.r, amounts=False)
+        links = Links(I, d, ask.r, offered, left.centre, free[left.centre])
+        Q = links.question(ask._replace(p=ask.p - sent.sum()))
+        if len(more := offered[greedy(Q._replace(low=0 * Q.low, k=ask.k - len(sites)))]):
+            break
+    return more
+
+
 def judge(record: Record, ground: Ground, sites: Ints, guess: float) -> Steps[Solution | None]:
     "The best answer that we find with these `sites`, whose radius we `guess`."
     I, ask = record.instance, record.ask(np.inf)
@@ -163,6 +178,9 @@ def judge(record: Record, ground: Ground, sites: Ints, guess: float) -> Steps[So
         sent = yield from assigner.tightest(ask._replace(r=guess))
     else:
         sent = yield from assigner.serve(ask if record.varies == "k" else ask._replace(p=I.total))
+    if sent is not None and record.varies == "k" and sent.sum() < ask.p - I.slack:
+        more = yield from _more_sites(ground, sites, sent, ask)
+        return (yield from judge(record, ground, np.r_[sites, more], guess)) if len(more) else None
     return None if sent is None else record.solution_of(sites, sent)
 
 

@@ -244,48 +244,64 @@ class _Stages(_Judge):
             stage.won = stage.nearest
             self._waiting = links, Found(stage.won), record.ask(stage.cost or 1).r
 
-# %% ../../../nbs/solver/answers/search.ipynb #ad4674b5
+# %% ../../../nbs/solver/answers/search.ipynb #1f73fae7
+_VIEW_WORK = 2 * _MOST_LINKS * LINK_WORK  # buys the largest view
 _LEAST_WORK, _GROWTH = 200, 1.8  # of a stage on a large instance, and from cycle to cycle
 
 
-class _Cycles(_Stages):
+class _Levels(_Stages):
+    #: The sites that the last stage ended with.
     sites: Ints
 
+    def _level(
+        self, links: Links, cost: float, work: float, heats: Floats, cycle: int, first: bool
+    ) -> Steps[float]:
+        "One stage, from `sites`. Returns the cost that the next one should try to beat."
+        Q, exact = (
+            links.question(self.record.ask(cost)),
+            len(links.clients) == len(self.ground.clients),
+        )
+        worker = _worker(self.record, Q, exact, cycle, self.rng)
+        share = 3 if first and isinstance(worker, Annealing) and Q.k < 200 else 1
+        yield from self._stage(
+            stage := _Stage(links, worker, self.sites, cost, work * share), heats
+        )
+        self.sites = links.sites[stage.won]
+        if self._waiting and self._judging < work:
+            return min((yield from self.flush()), 1.1 * self.record.cost)
+        return stage.cost
+
+# %% ../../../nbs/solver/answers/search.ipynb #763720fd
+class _Cycles(_Levels):
     def _cycle(self, number: int) -> Steps[None]:
         record, cost, ask = self.record, self.record.cost, self.record.ask(self.record.cost)
-        sites = (
+        self.sites = (
             record.best.facilities
             if record.best
             else padded(self.instance, self.sites, ask.k, ask.p)
         )
-        least = 0 if is_small(self.instance) else _LEAST_WORK
-        work = (least + len(sites) + 5) * _GROWTH ** min(number, 14)
-        levels = yield from self._levels(ask.r)
+        least = 0 if is_small(self.instance) else _LEAST_WORK + self.ground.n / 200
+        work = (least + len(self.sites) + 5) * _GROWTH ** min(number, 14)
+        levels, budget = (yield from self._levels(ask.r)), work
         skipped = int(number > 2 and number % 2 and len(levels) > 1)
+        if record.varies == "k":  # a number of facilities does not carry over from view to view
+            skipped, budget = len(levels) - 1, _VIEW_WORK
         for level, f in list(enumerate(levels))[skipped:]:
-            ask = record.ask(before := cost)
-            if not (links := (yield from self._view(ask.r, f, sites, work if level else math.inf))):
+            r, before = record.ask(cost).r, cost
+            if not (
+                links := (yield from self._view(r, f, self.sites, budget if level else math.inf))
+            ):
                 break
-            worker = _worker(
-                record,
-                links.question(ask),
-                len(links.clients) == len(self.ground.clients),
-                number,
-                self.rng,
-            )
             heats = np.array([0.5 if level > skipped else 1, 0 if f == levels[-1] else 0.25])
-            yield from self._stage(stage := _Stage(links, worker, sites, cost, work), heats)
-            sites, cost = links.sites[stage.won], stage.cost
-            if self._waiting and self._judging < work:
-                cost = min((yield from self.flush()), 1.1 * record.cost)
-            elif self._waiting:
-                cost *= 1 + 0.1 / f  # what a finer view is likely to add
-            self.sites = sites
+            cost = yield from self._level(
+                links, cost, work, heats, number, not level and len(levels) > 2
+            )
+            cost *= 1 + 0.1 / f * bool(self._waiting)  # what a finer view is likely to add
             if not record.cost or not cost or (not level and cost < 0.93 * before < math.inf):
                 break
         yield from self.flush()
 
-# %% ../../../nbs/solver/answers/search.ipynb #9201cbb0
+# %% ../../../nbs/solver/answers/search.ipynb #809995fc
 _TREE_LINKS = 5000  # up to here, a tree gets as much work as the cycles
 
 
@@ -323,7 +339,9 @@ class Search(_Cycles):
             idle = idle + 1 if record.cost >= before * 0.999 else 0
             r = record.ask(record.cost or 1).r
             size = len(ground.sites) * (yield from ground.mean_row(ground.sites, ground.net(0), r))
-            credit += (work + 300) * min(1, _TREE_LINKS / (size + 1)) * (number > 1)
+            credit += (
+                work * min(1, _TREE_LINKS / (size + 1)) + 300 * is_small(self.instance)
+            ) * bool(idle)
             if credit > size / 100 or idle >= 12:
                 hopeless, credit = (
                     hopeless or (yield from within(trees, max(credit, work / 4)))[0],

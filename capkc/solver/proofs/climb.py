@@ -68,7 +68,7 @@ def _groups(ground: Ground, width: float, afford: Floats) -> Net:
     _, first, label = np.unique(net.label[ground.sites], return_index=True, return_inverse=True)
     return net_around(ground.sites[first][label], ground.sites, ground.m)
 
-# %% ../../../nbs/solver/proofs/climb.ipynb #59d3f6bc
+# %% ../../../nbs/solver/proofs/climb.ipynb #730105d6
 # All found by trial. Widths are shares of the radius, for each unit of the stride or of its root.
 _GROUP, _CELL = 0.5, 2.0
 _HEAVY = 0.2  # a cell is split if it holds this share of a facility's weight
@@ -76,6 +76,7 @@ _AFFORD = 0.25  # the width of a group, for each unit by which it falls short of
 _DISTRICTS = 2.5  # to a radius
 _TEMPERATURES = 0.11, 0.018
 _ENTRIES, _MOST_ENTRIES = 100_000, 16_000_000  # of a listing: at a stride of 1, and ever
+_COUNTED_ENTRIES = 2_000_000  # up to here, counting seats costs little beside weighing
 _ENTRIES_A_SECOND = 2e8  # how fast a step goes through a listing
 _QUICK = 0.3  # the stride that sets the nets of the quick tests
 
@@ -84,7 +85,7 @@ def _alike(P: Reach) -> Floats:
     # A cell weighs as much as any other, but no client more than an outlier.
     return np.asarray(np.minimum(max(P.size.sum() - P.p, P.size.min()) / P.size, 1))
 
-# %% ../../../nbs/solver/proofs/climb.ipynb #884d881a
+# %% ../../../nbs/solver/proofs/climb.ipynb #edb61a8d
 class _Lister:
     def __init__(self, record: Record, ground: Ground) -> None:
         self.record, self.ground, self._w = record, ground, np.zeros(0)
@@ -92,7 +93,10 @@ class _Lister:
         self._last: tuple[float, float, float] | None = None
 
     def _nets(self, ask: Ask, stride: float) -> Steps[tuple[Net, Net]]:
-        ground, most = self.ground, min(_MOST_ENTRIES, max(_ENTRIES / stride, 300 * ask.k))
+        ground, most = (
+            self.ground,
+            min(_MOST_ENTRIES, max(_ENTRIES / stride, 300 * ask.k, 10 * self.ground.n)),
+        )
         narrow, wide = ask.r * stride * _GROUP, ask.r * min(_CELL * stride**0.5, 0.7)
         mass, heavy = (
             self._w * ground.instance.weights if len(self._w) else None,
@@ -105,26 +109,41 @@ class _Lister:
             row = yield from ground.mean_row(groups.centre, cells, ask.r)
             if row * len(groups.centre) <= most or not 0 < narrow < 4 * ask.r:
                 return groups, cells
-            narrow, wide, heavy = narrow * 1.42, wide * 1.2, heavy * 1.4
+            wide, heavy = wide * (1.42 if wide < 0.4 * ask.r else 1.1), heavy * 2
+            narrow *= 1.42 if wide > 0.4 * ask.r and heavy > 0.1 else 1
 
-    def _quick(self, cost: float) -> Steps[bool]:
+    def _quick(self, cost: float, stride: float = _QUICK) -> Steps[bool]:
         "Try to prove `cost` by seats, or by weights that make all cells alike."
         cost = min(self.record.rounded(cost), self.record.cost)
-        groups, cells = yield from self._nets(ask := self.record.ask(cost), _QUICK)
+        groups, cells = yield from self._nets(ask := self.record.ask(cost), stride)
         P = yield from reach(self.ground, groups, cells, ask)
         if proven := weighed(P, _alike(P))[0] < 1 or too_few_seats(P):
             self.record.prove(cost)
         yield 20 * P.A.nnz / OPERATIONS
         return proven
 
-# %% ../../../nbs/solver/proofs/climb.ipynb #a7d3ed3c
+# %% ../../../nbs/solver/proofs/climb.ipynb #ff495899
 class _Weigher(_Lister):
+    def _bisect(self, high: float, stride: float) -> Steps[None]:
+        "Raise the bound to within about `stride` of what the quick tests can prove below `high`."
+        while (
+            0
+            < (low := self.record.lower_bound) * (1 + stride)
+            < (high := min(high, self.record.cost))
+        ):
+            middle = low**0.5 * high**0.5
+            high = high if (yield from self._quick(middle, min(stride, _QUICK))) else middle
+
     def _attempt(self, cost: float, stride: float, steps: int) -> Steps[float]:
         "Try to prove `cost` by good weights. Returns a guess at the most that they could prove."
         ground, record = self.ground, self.record
         groups, cells = yield from self._nets(ask := record.ask(cost), stride)
         began = time.thread_time()
         P, label = (yield from reach(ground, groups, cells, ask)), cells.label[ground.clients]
+        if P.A.nnz < _COUNTED_ENTRIES and too_few_seats(P):  # an island, which weights cannot see
+            record.prove(cost)
+            yield from self._bisect(math.inf, stride / 2)
+            return record.lower_bound
         w = _alike(P)
         if len(self._w):
             w = np.bincount(label, (self._w * ground.instance.weights)[ground.clients]) / P.size
@@ -154,7 +173,7 @@ class _Weigher(_Lister):
         self._last = stride, x, y
         return cost * math.exp(np.clip(-y / power, -0.7, 0.7))
 
-# %% ../../../nbs/solver/proofs/climb.ipynb #7adf9b8b
+# %% ../../../nbs/solver/proofs/climb.ipynb #388afcb1
 # Each stride, and the steps that an attempt may spend on its weights.
 _LADDER = {0.1: 50, 0.04: 72, 0.015: 120, 0.006: 240, 0.0025: 400}
 
@@ -170,24 +189,25 @@ class _Climber(_Weigher):
             if record.lower_bound >= high / leap or (yield from self._quick(high / leap)):
                 break
             high /= leap
-        while 0 < record.lower_bound < 0.49 * (high := min(high, record.cost)):
-            middle = record.lower_bound**0.5 * high**0.5
-            high = high if (yield from self._quick(middle)) else middle
+        yield from self._bisect(high, stride=1)
 
     def _rung(self, guess: float, stride: float, steps: int) -> Steps[float]:
-        record = self.record
+        record, hope = self.record, guess
         for _ in range(8 if stride < _QUICK else 2):
             if (low := record.lower_bound) == record.cost:
                 break
+            if 0 < 1.25 * low < record.cost:  # a wide gap is halved, since a miss proves nothing
+                guess = min(guess, low**0.5 * record.cost**0.5)
             cost = min(record.rounded(max(guess, low * (1 + stride / 4), 1e-300)), record.cost)
             guess = yield from self._attempt(cost, stride, steps)
             if record.lower_bound > low and stride >= _QUICK:  # the ratio is flat far from the top
                 guess = max(guess, (0.8 * cost * record.cost) ** 0.5)
+            hope = guess
             if record.lower_bound == low:  # after a miss, make sure of the next
                 guess = min(guess, cost) * (1 - stride / 3)
             if guess < record.lower_bound * (1 + stride / 2):
                 break
-        return guess
+        return hope * (1 + stride / 15)  # narrower groups prove more
 
     def ladder(self) -> Steps[None]:
         "Raise the bound as far as weights can."
