@@ -105,6 +105,8 @@ class _Streets(Distances):
 
     def pairs(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
         v, u = np.broadcast_arrays(np.asarray(rows, dtype=int), np.asarray(columns, dtype=int))
+        if "matrix" in vars(self):  # somebody has asked for all of them already
+            return self.matrix[v, u]
         nodes, sites, d = self.clients[v.ravel()], u.ravel(), np.full(v.size, np.inf)
         r = self._enough or float(self.backwards.data.max(initial=0))
         for limit in r, 2 * r, 4 * r, np.inf:
@@ -122,6 +124,8 @@ class Network(_Streets):
     `a` to node `b`. `clients` and `facilities` give the node of each."""
 
     def block(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
+        if "matrix" in vars(self):
+            return super().block(rows, columns)
         nodes, sites = self.clients[np.asarray(rows, dtype=int)], np.asarray(columns, dtype=int)
         parts = [self._search(sites[some])[:, nodes] for some in self._batches(len(sites))]
         return np.concatenate(parts).T

@@ -134,8 +134,8 @@ class Plan(_Timed):
             prover.start()
             finish(self.search.improve(), lambda: self._check(prover))
             while prover.is_alive():
-                prover.join(0.05)
                 self._check(prover)
+                prover.join(0.05)
             self._check(prover)
         except _Stop:
             pass
@@ -148,6 +148,13 @@ class Plan(_Timed):
                 prover.join(0.1)  # in the middle of a long step, it is left to end by itself
             record.offer(prover.record.best)
             record.prove(prover.record.lower_bound)
+
+    def leave(self) -> None:
+        "After Ctrl-C: judge the success that is waiting, and make sure of some bound."
+        finish(self.search.flush())
+        if not self.record.lower_bound and self.record.cost < math.inf:
+            finish(Prover(self.record, self.ground).scale())
+        self.tidy(rounds=1)
 
     def tidy(self, rounds: int = 4) -> None:
         "Shorten the trips. Past the first round, that may use a twentieth of the limit more."

@@ -80,8 +80,7 @@ class Run:
             self.record.listener = None
             with suppress(KeyboardInterrupt):  # a second Ctrl-C skips the tidying
                 if self.plan is not None:
-                    finish(self.plan.search.flush())
-                    self.plan.tidy(rounds=1)
+                    self.plan.leave()
             raise Interrupted(self.result()) from None
 
 # %% ../../nbs/solver/solve.ipynb #8b6dc511

@@ -303,6 +303,7 @@ class _Cycles(_Levels):
 
 # %% ../../../nbs/solver/answers/search.ipynb #809995fc
 _TREE_LINKS = 5000  # up to here, a tree gets as much work as the cycles
+_ROOT_WORK = 0.01  # for each link, about what it takes to get a tree started
 
 
 class Search(_Cycles):
@@ -339,11 +340,9 @@ class Search(_Cycles):
             idle = idle + 1 if record.cost >= before * 0.999 else 0
             r = record.ask(record.cost or 1).r
             size = len(ground.sites) * (yield from ground.mean_row(ground.sites, ground.net(0), r))
-            credit += (
-                work * min(1, _TREE_LINKS / (size + 1)) + 300 * is_small(self.instance)
-            ) * bool(idle)
-            if credit > size / 100 or idle >= 12:
-                hopeless, credit = (
-                    hopeless or (yield from within(trees, max(credit, work / 4)))[0],
-                    0,
-                )
+            if idle:
+                credit += work * min(1, _TREE_LINKS / (size + 1))
+                credit += (300 + size * _ROOT_WORK) * is_small(self.instance)
+            if credit > size * _ROOT_WORK or idle >= 12:
+                ended, _ = yield from within(trees, 0 if hopeless else max(credit, work / 4))
+                hopeless, credit = hopeless or ended, 0

@@ -141,12 +141,12 @@ class _Nets(_Table):
         return d[self._home[sites]], which[self._home[sites]]
 
 # %% ../../../nbs/solver/ground/tables.ipynb #eaa62e79
-_SMALL = 500_000  # pairs of a client and a site
+_SMALL = 1_000_000  # pairs of a client and a site
 
 
 def is_small(instance: Instance) -> bool:
     "Whether the matrix is cheaper than any cleverness."
-    return instance.n_clients * instance.n_facilities <= _SMALL
+    return instance.n_clients * instance.n_facilities < _SMALL
 
 
 class _Answers(_Nets):

@@ -192,19 +192,21 @@ class _Climber(_Weigher):
         yield from self._bisect(high, stride=1)
 
     def _rung(self, guess: float, stride: float, steps: int) -> Steps[float]:
-        record, hope = self.record, guess
+        record, hope, missed = self.record, guess, math.inf
         for _ in range(8 if stride < _QUICK else 2):
             if (low := record.lower_bound) == record.cost:
                 break
             if 0 < 1.25 * low < record.cost:  # a wide gap is halved, since a miss proves nothing
                 guess = min(guess, low**0.5 * record.cost**0.5)
             cost = min(record.rounded(max(guess, low * (1 + stride / 4), 1e-300)), record.cost)
+            if cost == missed:  # whole distances may leave nothing easier to ask
+                break
             guess = yield from self._attempt(cost, stride, steps)
             if record.lower_bound > low and stride >= _QUICK:  # the ratio is flat far from the top
                 guess = max(guess, (0.8 * cost * record.cost) ** 0.5)
             hope = guess
             if record.lower_bound == low:  # after a miss, make sure of the next
-                guess = min(guess, cost) * (1 - stride / 3)
+                guess, missed = min(guess, cost) * (1 - stride / 3), cost
             if guess < record.lower_bound * (1 + stride / 2):
                 break
         return hope * (1 + stride / 15)  # narrower groups prove more
