@@ -90,7 +90,6 @@ class _Lister:
     def __init__(self, record: Record, ground: Ground) -> None:
         self.record, self.ground, self._w = record, ground, np.zeros(0)
         self._afford = np.zeros(ground.m)  # the width of group, as a share of the radius
-        self._last: tuple[float, float, float] | None = None
 
     def _nets(self, ask: Ask, stride: float) -> Steps[tuple[Net, Net]]:
         ground, most = (
@@ -122,8 +121,22 @@ class _Lister:
         yield 20 * P.A.nnz / OPERATIONS
         return proven
 
+# %% ../../../nbs/solver/proofs/climb.ipynb #732170f9
+class _Aimer(_Lister):
+    _last: tuple[float, float, float] | None = None
+
+    def _aim(self, cost: float, stride: float, ratio: float, weight: float) -> float:
+        usual = 2 if stride >= _QUICK else 1.3  # found by trial
+        if self.record.varies == "p":
+            usual = cost / max(weight - cost, 1e-300)
+        (x, y), power = np.log([cost, np.clip(ratio, 1e-9, 1e9)]), usual
+        if self._last and self._last[0] == stride and x != self._last[1]:
+            power = np.clip((y - self._last[2]) / (x - self._last[1]), usual / 4, 1.5 * usual)
+        self._last = stride, x, y
+        return cost * math.exp(np.clip(-y / power, -0.7, 0.7))
+
 # %% ../../../nbs/solver/proofs/climb.ipynb #ff495899
-class _Weigher(_Lister):
+class _Weigher(_Aimer):
     def _bisect(self, high: float, stride: float) -> Steps[None]:
         "Raise the bound to within about `stride` of what the quick tests can prove below `high`."
         while (
@@ -140,38 +153,23 @@ class _Weigher(_Lister):
         groups, cells = yield from self._nets(ask := record.ask(cost), stride)
         began = time.thread_time()
         P, label = (yield from reach(ground, groups, cells, ask)), cells.label[ground.clients]
-        if P.A.nnz < _COUNTED_ENTRIES and too_few_seats(P):  # an island, which weights cannot see
-            record.prove(cost)
-            yield from self._bisect(math.inf, stride / 2)
-            return record.lower_bound
         w = _alike(P)
         if len(self._w):
             w = np.bincount(label, (self._w * ground.instance.weights)[ground.clients]) / P.size
         district = ground.net(ask.r / _DISTRICTS, of_sites=True).label[groups.centre]
         # A listing that was dear, as on streets, deserves more steps.
-        steps = int(
-            np.clip(
-                (time.thread_time() - began) * _ENTRIES_A_SECOND / (1e5 + P.A.nnz), steps, 3 * steps
-            )
-        )
+        earned = (time.thread_time() - began) * _ENTRIES_A_SECOND / (1e5 + P.A.nnz)
+        steps = int(np.clip(earned, steps, 8 * steps))
         temperatures = np.geomspace(*_TEMPERATURES, steps) * stride**0.5
         ratio, w = yield from find_weights(P, w, district, temperatures, lambda: record.prove(cost))
+        if ratio >= 1 and P.A.nnz < _COUNTED_ENTRIES and too_few_seats(P):
+            record.prove(cost)  # an island, which weights cannot see
+            yield from self._bisect(math.inf, stride / 2)
+            return record.lower_bound
         self._w, g = w[cells.label], weighed(P, w)[1]
         top = np.sort(g)[-min(max(P.k, 1), len(g))]
         self._afford = np.minimum((1 - g / (top or 1)) * _AFFORD, 0.2)[groups.label]
-        # The ratio grows about as a power of the cost. Two attempts in a row tell which.
-        usual = (
-            cost / max(dot(P.size, w) - cost, 1e-300)
-            if record.varies == "p"
-            else 2
-            if stride >= _QUICK
-            else 1.3
-        )
-        (x, y), power = np.log([cost, np.clip(ratio, 1e-9, 1e9)]), usual
-        if self._last and self._last[0] == stride and x != self._last[1]:
-            power = np.clip((y - self._last[2]) / (x - self._last[1]), usual / 4, 1.5 * usual)
-        self._last = stride, x, y
-        return cost * math.exp(np.clip(-y / power, -0.7, 0.7))
+        return self._aim(cost, stride, ratio, dot(P.size, w))
 
 # %% ../../../nbs/solver/proofs/climb.ipynb #388afcb1
 # Each stride, and the steps that an attempt may spend on its weights.
@@ -207,7 +205,7 @@ class _Climber(_Weigher):
             hope = guess
             if record.lower_bound == low:  # after a miss, make sure of the next
                 guess, missed = min(guess, cost) * (1 - stride / 3), cost
-            if guess < record.lower_bound * (1 + stride / 2):
+            if guess < record.lower_bound * (1 + stride / (4 if missed == cost else 2)):
                 break
         return hope * (1 + stride / 15)  # narrower groups prove more
 
