@@ -143,7 +143,7 @@ def all_links(instance: Instance, r: float = np.inf) -> Links:
 def reach_matrix(Q: Question) -> csr_array:
     "A row for each site, with a 1 for each client that it reaches."
     kept = np.arange(len(Q.site)) < Q.stop[Q.site]
-    starts = np.r_[0, (Q.stop - Q.start).cumsum()]
+    starts = np.r_[0, (Q.stop - Q.start).cumsum()].astype(np.int32)
     entries = np.ones(starts[-1], np.int64), Q.client[kept].astype(np.int32), starts
     return csr_array(entries, shape=(len(Q.start), len(Q.first)))
 

@@ -42,7 +42,8 @@ class Threshold:
     ) -> None:
         self.k, self.p, (self.n, self.m) = k, p, map(int, near.shape)
         #: A row for each site that holds anything, with a 1 for each client in reach.
-        self.reach = csr_array(csr_array(near.T).astype(np.int64).multiply((L > 0)[:, None]))
+        self.reach = csr_array(near.T).astype(np.int64)
+        self.reach.data[(L == 0).repeat(np.diff(self.reach.indptr))] = 0
         self.reach.eliminate_zeros()
         self.demand = np.ones(self.n, dtype=np.int64) if demand is None else demand
         self.everyone: Clients = (1 << self.n) - 1
