@@ -45,7 +45,12 @@ def pytest_configure(config):
     nbval.kernel.KernelManager = partial(manager, **options)
 
 
+# The longest files start first, so that no worker is left alone with one at the end.
+LONGEST = ("test_install", "test_course", "test_release", "test_mixes", "test_solve", "test_site")
+
+
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.path.name.startswith(LONGEST))
     for item in items:
         if item.path.suffix == ".ipynb":
             item.output_timeout = 60  # nbval's 5 s is too short on a busy machine
