@@ -54,6 +54,15 @@ def timed(work: Callable[..., Result], *arguments: object) -> tuple[Result, floa
     return work(*arguments), time.perf_counter() - start
 
 
+def stopped_after(seconds: float, work: Callable[[], Result]) -> tuple[Result | None, float]:
+    "Like `timed`, in a process that is stopped after so many `seconds`. Then there is no result."
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
+        try:
+            return pool.apply_async(timed, (work,)).get(seconds)
+        except multiprocessing.TimeoutError:
+            return None, seconds
+
+
 def measure(case: Case, method: str, limit: float | None = None) -> Outcome:
     "Solve, verify, and print a line. A bound above a published radius stops the benchmark."
     solution, seconds = timed(lambda: capkc.solve(case.instance, method, limit, progress=False))

@@ -12,7 +12,7 @@ import capkc
 from benchmarks import cases, real
 from benchmarks.baselines import spopt_lscp, spopt_mclp, spopt_pcenter, textbook_milp
 from benchmarks.cases import Case, uniform
-from benchmarks.measure import Options, Outcome, Rows, measure, measure_apart, timed
+from benchmarks.measure import Options, Outcome, Rows, measure, measure_apart, stopped_after, timed
 from capkc import Instance
 from capkc.paper.wrap_up import approximate
 
@@ -188,6 +188,23 @@ def maps(options: Options) -> Rows:
     )
 
 
+def spopt_on_maps(options: Options) -> Rows:
+    "spopt has no capacities or outliers, so it gets the two smallest problems without them."
+    plain = (case for case in real.maps(options.data) if case.name.endswith("k=30"))
+    large = (c for c in cases.published(options.data, "tsplib") if c.instance.n_clients >= 1000)
+    for case in next(plain), next(large):
+        ours = measure(case, "auto", 10)
+        theirs = partial(spopt_pcenter, case.instance, options.cap)
+        radius, seconds = stopped_after(options.cap, theirs)
+        yield (
+            f"`auto`, 10 s, {case.name}, against spopt",
+            "none",
+            f"radius / bound {ours.ratio:.3f} in {ours.seconds:.1f} s; spopt "
+            + (f"{radius / ours.bound:.3f}" if radius else "unfinished")
+            + f" after {seconds:.0f} s",
+        )
+
+
 def _city(options: Options, city: str) -> Instance:
     G = real.road_graph(options.data, city)
     instance, seconds = timed(lambda: Instance.from_graph(G, **real.roomy(len(G), 30)))
@@ -275,6 +292,7 @@ FROM_FILES = {
     suite.__name__: suite
     for suite in (
         maps,
+        spopt_on_maps,
         roads,
         tsplib,
         demands,
