@@ -16,6 +16,8 @@ from .projected_lp import HallLP
 class WholeLP(HallLP):
     "The projected LP with rounded cuts. It starts with those of `sets`, and adds to that list."
 
+    hasty = True
+
     def __init__(self, T: Threshold, sets: list[Clients]) -> None:
         super().__init__(T)
         self._sets = sets

@@ -263,7 +263,7 @@ class Prover(_Linked):
         "Raise the bound to the optimum, unless the links are too many."
         record, share = self.record, 0.25
         while links := (yield from self._relinked()):
-            cost, work = self._between(record.cost, share), 0.0
+            cost, work = self._between(record.cost, 1 if record.varies == "p" else share), 0.0
             tree = decide(
                 links.question(record.ask(cost)), comes_whole(record.instance), self._sets
             )

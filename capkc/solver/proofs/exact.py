@@ -10,8 +10,8 @@ import numpy as np
 
 from ...model.checks import Floats, Ints
 from ..flow import SERVED, max_flow
-from .bounds import WholeLP
-from .hall import Clients, Threshold
+from .covers import program_for
+from .hall import Clients
 from .linear import Certificate
 from ..question import Question
 from ..steps import Steps
@@ -50,10 +50,9 @@ class _Branch(NamedTuple):
 # %% ../../../nbs/solver/proofs/exact.ipynb #702bd24d
 def branch_and_cut(Q: Question, sets: list[Clients]) -> Steps[Ints | None]:
     "At most `Q.k` sites that serve `Q.p` in split demands, or `None`, which proves there are none."
-    T = Threshold.of(Q)
-    lp, history, nodes = WholeLP(T, sets), _History(T.m), 0
+    lp, goal = yield from program_for(Q, sets)
+    T, history, nodes = lp.T, _History(lp.T.m), 0
     stack = [_Branch(lp.low, lp.high)]
-    yield 5 + T.reach.nnz / 2000
     while stack:
         node, nodes = stack.pop(), nodes + 1
         if node.low[: T.m].sum() > T.k:
@@ -61,17 +60,17 @@ def branch_and_cut(Q: Question, sets: list[Clients]) -> Steps[Ints | None]:
         if nodes % 10 == 2:
             lp.shed()
         lp.restrict(node.low, node.high)
-        possible = yield from lp.rounds(T.p, most=30 if nodes == 1 else 1)
-        value = max(float(lp.c @ lp.x), T.p - 1)
+        possible = yield from lp.rounds(goal, most=30 if nodes == 1 else 1)
+        value = max(float(lp.c @ lp.x), goal - 1)
         if node.moved:
             history.note(node.side, node.site, (node.value - value) / node.moved)
-        if not possible or (proof := lp.certificate()).most < T.p:
+        if not possible or (proof := lp.certificate()).most < goal:
             continue
         y = np.clip(lp.y, node.low[: T.m], node.high[: T.m])
         part = np.where(np.abs(y - np.rint(y)) > 1e-6, y % 1, 0)
-        low, high = narrowed(proof, T.p, node.low, node.high)
+        low, high = narrowed(proof, goal, node.low, node.high)
         low[T.m :] = 0  # so that serving nobody stays feasible
-        high[T.m :] |= T.demand > 1  # only a single client's `z` is whole
+        high[T.m :] |= lp.c[T.m :] > 1  # only a single client's `z` is whole
         if part.any():
             u = history.choose(part)
             stack += _children(low, high, u, y[u], value)

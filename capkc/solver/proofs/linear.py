@@ -106,21 +106,28 @@ class _Lazy(_Rows):
 class Program(_Lazy):
     "Maximise `c @ x` for `A @ x <= b` and `0 <= x <= high`, all in whole numbers but `x`."
 
-    def solve(self) -> Steps[float]:
-        "Solve on the rows that HiGHS has, which must be feasible. Sets `x`; returns its value."
+    #: Whether `refutes` may stop early, which leaves an `x` that is of no use.
+    hasty = False
+
+    def solve(self, floor: float = -np.inf) -> Steps[float]:
+        """Solve on the rows that HiGHS has, which must be feasible. Sets `x`; returns its value.
+
+        It may stop early, once the value is seen to be below `floor`."""
         highs, status = self._highs, highspy.HighsModelStatus
         pivot = (highs.getNumRow() + highs.getNumNz() / 50) / 3000  # the work of one pivot
         highs.setOptionValue("simplex_iteration_limit", 100 + int(500 / (pivot + 0.01)))
+        highs.setOptionValue("objective_bound", -float(floor))
         for _ in range(2):
             while True:
                 highs.run()
                 yield 2 + pivot * (10 + max(0, highs.getInfoValue("simplex_iteration_count")[1]))
                 if highs.getModelStatus() != status.kIterationLimit:
                     break
-            if highs.getModelStatus() == status.kOptimal:
+            if highs.getModelStatus() in (status.kOptimal, status.kObjectiveBound):
                 solution = highs.getSolution()
                 self.x, self._duals = np.array(solution.col_value), -np.array(solution.row_dual)
-                return float(self.c @ self.x)
+                early = highs.getModelStatus() == status.kObjectiveBound
+                return min(float(self.c @ self.x), floor if early else np.inf)
             highs.clearSolver()  # numerical trouble: once more, from a fresh basis
         raise RuntimeError("HiGHS could not solve a feasible linear program")
 
@@ -129,3 +136,12 @@ class Program(_Lazy):
         multipliers = np.zeros(len(self.b))
         multipliers[self._loaded] = self._duals
         return certify(self.c, self.A, self.b, self.low, self.high, multipliers)
+
+    def refutes(self, goal: int) -> Steps[bool]:
+        "Whether a certificate puts the value below `goal`. If not, `x` is optimal."
+        for floor in [goal - 1e-3] * self.hasty + [-np.inf]:
+            if (value := (yield from self.solve(floor))) < goal and self.certificate().most < goal:
+                return True
+            if value >= goal:
+                break
+        return False
