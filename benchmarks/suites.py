@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
+from importlib import import_module
 from statistics import fmean, geometric_mean, median
 
 import pandas as pd
@@ -261,6 +262,7 @@ def coverage(options: Options) -> Rows:
 
 
 def covering(options: Options) -> Rows:
+    import_module("spopt.locate")  # so that the first race does not pay for it
     blocks = real.people(options.data / "cities/manhattan.csv", count=1000).replace(k=20)
     for name, I, radius, target in (
         (

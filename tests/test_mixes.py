@@ -136,6 +136,16 @@ def test_each_tree_alone_says_yes_at_the_optimum_and_no_below(I):
         assert (finish(tree) is not None) == (r == optimum)
 
 
+@settings(max_examples=100)
+@given(instances, st.booleans())
+def test_the_tree_of_covers_says_yes_at_the_optimum_and_no_below(I, everyone):
+    I = I.replace(capacity=None, **{"outliers": 0} if everyone else {})
+    optimum, links = solvable(I), all_links(I)
+    for r in optimum, math.nextafter(optimum, -1):
+        found = finish(branch_and_cut(links.question(Ask(r, I.k, I.p)), []))
+        assert (found is not None) == (r == optimum)
+
+
 @pytest.mark.usefixtures("size")
 @settings(max_examples=40)
 @given(instances)

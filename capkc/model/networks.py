@@ -106,7 +106,7 @@ class _Streets(Distances):
     def pairs(self, rows: ArrayLike, columns: ArrayLike) -> Floats:
         v, u = np.broadcast_arrays(np.asarray(rows, dtype=int), np.asarray(columns, dtype=int))
         if "matrix" in vars(self):  # somebody has asked for all of them already
-            return self.matrix[v, u]
+            return np.asarray(self.matrix[v, u])
         nodes, sites, d = self.clients[v.ravel()], u.ravel(), np.full(v.size, np.inf)
         r = self._enough or float(self.backwards.data.max(initial=0))
         for limit in r, 2 * r, 4 * r, np.inf:

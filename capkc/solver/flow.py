@@ -127,6 +127,9 @@ def _search(Q: Question, F: Flow, root: int, to_room: bool, since: int, limit: i
     return -1
 
 # %% ../../nbs/solver/flow.ipynb #a41dcef7
+_CHAINS = 30  # from one site of a client, before we turn to its next
+
+
 @inner
 def fill(Q: Question, F: Flow, u: int, since: int, limit: int) -> None:
     "Use up the room at site `u`, as far as chains allow."
@@ -141,15 +144,15 @@ def fill(Q: Question, F: Flow, u: int, since: int, limit: int) -> None:
 @inner
 def place(Q: Question, F: Flow, v: int, since: int, limit: int) -> None:
     "Find room for the free demand of client `v`, as far as chains allow."
-    e = F.head[v]
+    e, chains = F.head[v], 0
     while e >= 0 and F.free[v] > 0:
-        a = int(Q.site[e])
+        a, chains = int(Q.site[e]), chains + 1
         if Q.L[a] * F.copies[a] - F.load[a] <= Q.tiny:
             a = -1 if F.seen[a] == -since else _search(Q, F, a, True, since, limit)
         else:
             F.parent[a] = -1
-        if a < 0:
-            e = F.chain[e]
+        if a < 0 or chains == _CHAINS:
+            e, chains = F.chain[e], 0
         while a >= 0:
             take(Q, F, a, F.parent[a])
             a = F.parent[a]

@@ -37,6 +37,10 @@ def ground_of(instance: Instance) -> Ground:
     return Ground(instance)
 
 # %% ../../nbs/solver/plan.ipynb #2f9e53b6
+# Found by trial. With a fixed radius and few links a tree often ends the matter, so it goes early.
+_FEW_LINKS, _FIRST_RUNGS, _FIRST_TREES = 200_000, 1000, 30_000
+
+
 def guaranteed(record: Record) -> bool:
     "Whether the bound proves the paper's factor. The other two questions have none."
     return record.varies != "r" or record.cost <= record.instance.factor * record.lower_bound
@@ -51,8 +55,12 @@ def _proofs(record: Record, ground: Ground, check: Callable[[], None]) -> Steps[
     while record.cost == math.inf:  # the search's own tree will decide
         time.sleep(0.01)
         yield 0
-    yield from chain(prover.scale(), prover.relax()) if is_small(I) else prover.ladder()
+    climb = chain(prover.scale(), prover.relax()) if is_small(I) else prover.ladder()
     trees = prover.branch()
+    if record.varies != "r" and (yield from ground.count_links(record.ask(1).r)) < _FEW_LINKS:
+        yield from within(prover.ladder(), _FIRST_RUNGS)
+        yield from within(trees, _FIRST_TREES)
+    yield from climb
     yield from within(trees, 500)
     if not guaranteed(record) and I.n_clients * I.n_facilities <= MAX_MATRIX_ENTRIES / 20:
         with suppress(InvalidInput):

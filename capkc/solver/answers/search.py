@@ -338,8 +338,7 @@ class Search(_Cycles):
                 return
             work, _ = yield from measured(self._cycle(number))
             idle = idle + 1 if record.cost >= before * 0.999 else 0
-            r = record.ask(record.cost or 1).r
-            size = len(ground.sites) * (yield from ground.mean_row(ground.sites, ground.net(0), r))
+            size = yield from ground.count_links(record.ask(record.cost or 1).r)
             if idle:
                 credit += work * min(1, _TREE_LINKS / (size + 1))
                 credit += (300 + size * _ROOT_WORK) * is_small(self.instance)

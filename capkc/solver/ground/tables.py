@@ -200,11 +200,15 @@ class Ground(_Answers):
         yield LINK_WORK * d.nnz
         return Links(self.instance, d, r, sites, cells.centre, self.demand(cells))
 
+    def count_links(self, r: float) -> Steps[float]:
+        "About how many links there are within `r`."
+        return len(self.sites) * (yield from self.mean_row(self.sites, self.net(0), r))
+
     def all_links(self, r: float, old: Links | None) -> Steps[Links | None]:
         "Every link within `r`, or `None` if they are too many. `old` will do unless far too long."
         if old is not None and r <= old.r and 2 * (old.length <= r).sum() >= len(old.length):
             return old
-        if len(self.sites) * (yield from self.mean_row(self.sites, self.net(0), r)) > MOST_LINKS:
+        if (yield from self.count_links(r)) > MOST_LINKS:
             return None
         return (yield from self.links(self.sites, self.net(0), r))
 
