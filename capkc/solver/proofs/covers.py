@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from ...model.checks import Floats, Ints
 from .bounds import WholeLP
-from .hall import Bools, Clients, Threshold
+from .hall import Bools, Clients, Threshold, only_rows
 from .linear import Program
 from .projected_lp import FEW_EDGES
 from ..question import Question
@@ -30,27 +30,20 @@ def _nested(A: csr_array) -> Steps[tuple[Ints, Ints]]:
     yield 1 + work / OPERATIONS
     return a[inside], b[inside]
 
-
-def _only(A: csr_array, rows: Bools) -> csr_array:
-    A = A.copy()
-    A.data[~rows.repeat(np.diff(A.indptr))] = 0
-    A.eliminate_zeros()
-    return A
-
 # %% ../../../nbs/solver/proofs/covers.ipynb #acb8a220
 def _strike_out(T: Threshold, everyone: bool) -> Steps[Bools]:
     "Close the sites of `T` that are not needed. Returns the clients that still count."
     counts, before = np.ones(T.n, bool), -1
-    T.reach = _only(T.reach, T.high > 0)
+    T.reach = only_rows(T.reach, T.high > 0)
     while before != (before := T.reach.nnz):
         needed = np.diff(T.reach.indptr) > 0
         needed[(yield from _nested(T.reach))[0]] = False
         needed |= T.low > 0
-        T.reach, T.high = _only(T.reach, needed), T.high * needed
+        T.reach, T.high = only_rows(T.reach, needed), T.high * needed
         if not everyone:
             break
         counts[(yield from _nested(by_client := csr_array(T.reach.T)))[1]] = False
-        T.reach = csr_array(_only(by_client, counts).T)
+        T.reach = csr_array(only_rows(by_client, counts).T)
     T.L = T.degree = T.reach @ T.demand
     return counts
 
