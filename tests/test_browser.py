@@ -1,9 +1,11 @@
 """The book live in JupyterLab, as a reader meets it in Chromium."""
 
+import re
 import sys
+from contextlib import contextmanager
 
 import pytest
-from browsing import KERNEL_IDLE, jupyterlab, lab_options, open_notebook, run_notebook
+from browsing import KERNEL_IDLE, NOTEBOOK, jupyterlab, lab_options, open_notebook, run_notebook
 from playwright.sync_api import expect
 
 import capkc
@@ -47,50 +49,105 @@ def test_a_slider_changes_the_figure_in_jupyterlab(page, lab):
     expect(chapter.locator(".jp-InputPlaceholder", has_text="# Check").first).to_be_visible()
 
 
-def middle(element):
-    box = element.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+class Hand:
+    "The editor of Appendix E, freshly run, and what a reader does to it."
+
+    def __init__(self, page, address):
+        page.goto(f"{address}&reset")  # without the notebooks that another test has opened
+        page.wait_for_function(KERNEL_IDLE)
+        open_notebook(page, "paper/E_your_instance.ipynb")
+        assert run_notebook(page) == []
+        self.page = page
+        self.editor = page.locator(".jp-OutputArea-output", has=page.locator(".capkc-canvas"))
+        self.canvas = self.editor.locator(".capkc-canvas")
+        self.verdict = self.editor.locator(".capkc-verdict")
+        self.clients, self.sites = self.canvas.locator(".client"), self.canvas.locator(".site rect")
+        expect(self.verdict).to_contain_text("Ratio 1.")
+
+    def drag(self, mark, right, down):
+        mark.hover()
+        box = mark.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, y + down, steps=5)
+        self.page.mouse.up()
+
+    def field(self, name):
+        return self.editor.get_by_label(name, exact=True)
+
+    def enter(self, name, value):
+        self.field(name).fill(value)
+        self.field(name).press("Enter")
+
+    def press(self, name):
+        self.editor.get_by_text(name, exact=True).click()
+
+    def add(self, kind, x, y):
+        self.press(f"add {kind}")
+        self.canvas.click(position={"x": x, "y": y})
 
 
 def test_the_editor_follows_the_hand(page, lab):
-    address, book = lab
-    page.goto(f"{address}&reset")  # without the notebooks that another test has opened
-    page.wait_for_function(KERNEL_IDLE)
-    open_notebook(page, "paper/E_your_instance.ipynb")
-    assert run_notebook(page) == []
-    editor = page.locator(".jp-OutputArea-output", has=page.locator(".capkc-canvas"))
-    canvas, verdict = editor.locator(".capkc-canvas"), editor.locator(".capkc-verdict")
-    clients, sites = canvas.locator(".client"), canvas.locator(".site rect")
-    canvas.scroll_into_view_if_needed()
-    expect(verdict).to_contain_text("Ratio 1.")
+    hand = Hand(page, lab[0])
+    before = hand.verdict.inner_text()
+    hand.drag(hand.sites.first, 5, 90)
+    expect(hand.verdict).not_to_have_text(before, use_inner_text=True)
 
-    before = verdict.inner_text()
-    x, y = middle(sites.first)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + 5, y + 90, steps=5)
-    page.mouse.up()
-    expect(verdict).not_to_have_text(before, use_inner_text=True)
-
-    def enter(name, value):
-        editor.get_by_label(name, exact=True).fill(value)
-        editor.get_by_label(name, exact=True).press("Enter")
-
-    enter("capacity", "6")
-    expect(canvas.locator(".site").first).to_contain_text("6")
-    editor.get_by_role("button", name="add client").click()
-    canvas.click(position={"x": 200, "y": 20})
-    expect(clients).to_have_count(10)
-    sites.last.click()
+    hand.enter("capacity", "6")
+    expect(hand.canvas.locator(".site").first).to_contain_text("6")
+    hand.add("client", 200, 20)
+    expect(hand.clients).to_have_count(10)
+    hand.sites.last.click()
     page.keyboard.press("Delete")
-    expect(sites).to_have_count(4)
-    enter("k", "1")
-    expect(verdict).to_contain_text("No answer")
-    enter("p", "5")
-    expect(verdict).to_contain_text("Ratio")
+    expect(hand.sites).to_have_count(4)
+    hand.enter("k", "1")
+    expect(hand.verdict).to_contain_text("No answer")
+    hand.enter("p", "5")
+    expect(hand.verdict).to_contain_text("Ratio")
 
-    editor.get_by_role("button", name="save as").click()
-    expect(editor).to_contain_text("Saved drawing.json")
-    saved = capkc.read(book / "paper/drawing.json")
+    hand.press("save as")
+    expect(hand.editor).to_contain_text("Saved drawing.json")
+    saved = capkc.read(lab[1] / "paper/drawing.json")
     assert (saved.n_clients, saved.k, saved.p, list(saved.capacity)) == (10, 1, 5, [6, 3, 1, 2])
     assert saved.distances.facilities[0, 1] < 25  # it was 30
+
+
+@contextmanager
+def busy_kernel(page, flag):
+    "Keep the notebook's kernel from hearing anything until the block ends."
+    code = f"import os, time\nwhile not os.path.exists({str(flag)!r}): time.sleep(0.05)"
+    kernel = f"{NOTEBOOK}.sessionContext.session.kernel"
+    page.evaluate(f"code => {{ {kernel}.requestExecute({{code}}) }}", code)
+    page.wait_for_function(f"{kernel}.status === 'busy'")
+    try:
+        yield
+    finally:
+        flag.touch()
+
+
+def test_the_editor_loses_nothing_while_the_kernel_is_busy(page, lab, tmp_path):
+    hand = Hand(page, lab[0])
+    with busy_kernel(page, tmp_path / "go"):
+        hand.add("client", 200, 20)
+        assert hand.clients.count() == 10
+        hand.sites.last.click()
+        hand.press("delete")
+        hand.sites.first.click()
+        assert hand.field("capacity").input_value() == "4"
+        hand.field("capacity").fill("6")  # no Enter: it is meant for this site, not the next
+        hand.sites.nth(2).click()
+        hand.clients.first.click()
+        hand.enter("capacity", "5")
+        hand.add("site", 260, 20)
+        for name, value in ("k", "1"), ("k", "3"), ("k", ""), ("p", "8.2"), ("p", "-2"):
+            hand.enter(name, value)
+        hand.field("soft").check()
+        hand.field("file").fill("busy.json")
+        hand.press("save as")
+        hand.enter("p", "11")
+    expect(hand.editor).to_contain_text("Saved busy.json")
+    saved = capkc.read(lab[1] / "paper/busy.json")
+    assert (saved.n_clients, saved.k, saved.p, saved.soft) == (10, 3, 8, True)
+    assert list(saved.capacity) == [6, 3, 1, 2, 5]
+    expect(hand.verdict).to_contain_text(re.compile("No answer.*11"))
+    assert (hand.clients.count(), hand.sites.count()) == (10, 5)

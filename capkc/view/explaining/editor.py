@@ -53,33 +53,37 @@ function paint(svg, marks, selected, r) {
 _HANDLE = """
 function render({model, el}) {
   const [left, low, width, height] = model.get("box"), step = model.get("step");
-  const svg = shape(el, "svg", {viewBox: `${left} ${-low - height} ${width} ${height}`, tabindex: 0,
-    class: "capkc-canvas", "aria-label": "The instance", "data-lm-suppress-shortcuts": true,
-    style: "width: 100%; background: #F6F6F6; touch-action: none; user-select: none"});
+  el.innerHTML = DESK;
+  const form = el.querySelector("form"), svg = el.querySelector("svg"), fields = form.elements;
+  svg.setAttribute("viewBox", `${left} ${-low - height} ${width} ${height}`);
   const snap = (a, from, size) =>
     +(Math.round(Math.min(Math.max(a, from), from + size) / step) * step).toPrecision(12);
   const d = {  // the drawing, and what can be done to it
-    middle: [left + width / 2, low + height / 2], step,
-    show() { paint(svg, d.marks, d.selected, width / 62) },
+    middle: [left + width / 2, low + height / 2], step, selected: -1, capacity: 3,
+    show() {
+      paint(svg, d.marks, d.selected, width / 62);
+      d.capacity = d.marks[d.selected]?.[2] ?? d.capacity;
+      for (const name of NUMBERS) fields[name].value = d[name];
+      fields.soft.checked = d.soft;
+    },
     place(x, y) { d.marks[d.selected].splice(0, 2, snap(x, left, width), snap(y, low, height)) },
     add(site, x, y) {
-      d.selected = d.marks.push(site ? [0, 0, model.get("capacity")] : [0, 0]) - 1;
+      d.selected = d.marks.push(site ? [0, 0, d.capacity] : [0, 0]) - 1;
       d.place(x, y);
     },
-    load() {
-      [d.marks, d.selected] = structuredClone([model.get("marks"), model.get("selected")]);
-      d.show();
-    },
+    erase() { d.marks = d.marks.filter((_, i) => i !== d.selected); d.selected = -1 },
+    load() { Object.assign(d, structuredClone(model.get("drawing"))); d.show() },
     send() {
-      model.set({marks: structuredClone(d.marks), selected: d.selected});
+      model.set("drawing", structuredClone({marks: d.marks, k: d.k, p: d.p, soft: d.soft}));
       model.save_changes();
       d.show();
     },
+    save(file) { model.send({file, drawing: model.get("drawing")}) },
   };
-  byMouse(svg, d, () => model.get("tool"));
+  byMouse(svg, d, () => fields.tool.value);
   byKeyboard(svg, d);
-  model.on("change:marks", d.load);
-  model.on("change:selected", d.load);
+  byForm(form, d);
+  model.on("change:drawing", d.load);
   d.load();
 }
 export default {render};
@@ -95,11 +99,12 @@ function byMouse(svg, d, tool) {
   };
   svg.onpointerdown = e => {
     if (e.button) return;
+    svg.focus({preventScroll: true});  // a number just typed is for the mark selected so far
     d.selected = +(e.target.closest("[data-mark]")?.dataset.mark ?? -1);
     if (d.selected < 0 && tool() !== "move") d.add(tool() === "add site", ...point(e));
     dragging = d.selected >= 0;
     e.preventDefault(); e.stopPropagation();
-    svg.setPointerCapture(e.pointerId); svg.focus({preventScroll: true}); d.show();
+    svg.setPointerCapture(e.pointerId); d.show();
   };
   svg.onpointermove = e => {
     if (dragging && (e.movementX || e.movementY)) { d.place(...point(e)); d.show() }
@@ -115,25 +120,61 @@ function byKeyboard(svg, d) {
     if (e.key === " ") d.selected = d.marks.length ? (d.selected + 1) % d.marks.length : -1;
     else if (e.key === "c" || e.key === "s") d.add(e.key === "s", ...d.middle);
     else if (mark && way) d.place(mark[0] + d.step * way[0], mark[1] + d.step * way[1]);
-    else if (mark && erase) { d.marks.splice(d.selected, 1); d.selected = -1 }
+    else if (mark && erase) d.erase();
     else return;
     e.preventDefault(); e.stopPropagation(); d.send();
   };
 }
 """
 
+# %% ../../../nbs/view/explaining/editor.ipynb #c64c2547
+_FORM = """
+const NUMBERS = ["k", "p", "capacity"];
+const toolField = (name, i) =>
+  `<label><input type="radio" name="tool" value="${name}" ${i ? "" : "checked"}>${name}</label>`;
+const numberField = name => `<label>${name}<input type="number" name="${name}" min="0"></label>`;
+const DESK = `<form class="capkc-desk" data-lm-suppress-shortcuts="true">
+  <div>${["move", "add client", "add site"].map(toolField).join("")}
+    <button type="button" name="erase">delete</button></div>
+  <div>${NUMBERS.map(numberField).join("")}
+    <label><input type="checkbox" name="soft">soft</label></div>
+  <svg class="capkc-canvas" tabindex="0" aria-label="The instance"></svg>
+  <div><button type="button" name="save">save as</button>
+    <input type="text" name="file" value="drawing.json" aria-label="file"></div>
+</form>`;
+
+function byForm(form, d) {
+  const fields = form.elements;
+  for (const name of NUMBERS) fields[name].onchange = () => {
+    const typed = fields[name].valueAsNumber, mark = d.marks[d.selected];
+    if (typed >= 0) d[name] = Math.min(Math.round(typed), Math.max(d[name], 999));
+    if (name === "capacity" && mark?.length === 3) mark[2] = d.capacity;
+    d.send();
+  };
+  fields.soft.onchange = () => { d.soft = fields.soft.checked; d.send() };
+  fields.erase.onclick = () => { d.erase(); d.send() };
+  fields.save.onclick = () => d.save(fields.file.value);
+  form.onkeydown = e => { if (e.key === "Enter") e.target.onchange?.() };
+  form.onsubmit = e => e.preventDefault();
+}
+"""
+_LOOK = """
+.capkc-desk > div { display: flex; flex-wrap: wrap; align-items: center; gap: 12px; margin: 6px 0 }
+.capkc-desk label { display: flex; align-items: center; gap: 4px }
+.capkc-desk input[type=number] { width: 4em }
+.capkc-desk button, .capkc-desk input { font: inherit; margin: 0 }
+.capkc-canvas { width: 100%; background: #F6F6F6; touch-action: none; user-select: none }
+"""
+
 # %% ../../../nbs/view/explaining/editor.ipynb #ec54bb24
-class _Canvas(anywidget.AnyWidget):
-    _esm = _PAINT + _HANDS + _HANDLE
-    marks = traitlets.List[list[float]]().tag(sync=True)
-    selected = traitlets.Int(-1).tag(sync=True)
-    tool = traitlets.Unicode("move").tag(sync=True)
-    capacity = traitlets.Int(3).tag(sync=True)  # of the selected site, or of the next one
+class _Desk(anywidget.AnyWidget):
+    _esm, _css = _PAINT + _HANDS + _FORM + _HANDLE, _LOOK
+    drawing = traitlets.Dict().tag(sync=True)
     box = traitlets.List[float]().tag(sync=True)
     step = traitlets.Float().tag(sync=True)
 
 
-def _canvas(instance: Instance) -> _Canvas:
+def _desk(instance: Instance) -> _Desk:
     points = instance.distances
     if not (
         isinstance(points, Points)
@@ -149,8 +190,14 @@ def _canvas(instance: Instance) -> _Canvas:
     size = np.array([1.25, 0.9]) * (max(np.ptp(xy, axis=0) * (1, 1.5)) or 1)
     corner = (xy.min(axis=0) + xy.max(axis=0) - size) / 2
     step = 10.0 ** np.floor(np.log10(size[0] / 40))
-    box = [*corner.tolist(), *size.tolist()]
-    return _Canvas(marks=points.clients.tolist() + sites, box=box, step=float(step))
+    marks, k, p = points.clients.tolist() + sites, int(instance.k), int(instance.p)
+    drawing = {"marks": marks, "k": k, "p": p, "soft": instance.soft}
+    return _Desk(drawing=drawing, box=[*corner.tolist(), *size.tolist()], step=float(step))
+
+
+def _parts(drawing: dict[str, Any]) -> tuple[Marks, Marks, int, int, bool]:
+    clients, sites = ([m for m in drawing["marks"] if len(m) == size] for size in (2, 3))
+    return clients, sites, drawing["k"], drawing["p"], drawing["soft"]
 
 # %% ../../../nbs/view/explaining/editor.ipynb #e26f0554
 _MOST_MARKS = 80  # with more, an answer takes over a second
@@ -169,91 +216,37 @@ def _verdict(instance: Instance, explanation: Explanation) -> str:
     radii = f"The algorithm's radius is {radius:.4g}. {optimum} {best.radius:.4g}."
     return f"<b>Ratio {ratio}.</b> {radii}"
 
-# %% ../../../nbs/view/explaining/editor.ipynb #3c36a703
-_SNUG = {"style": {"description_width": "initial"}, "layout": {"width": "auto"}}
-
-
-def _number(name: str, value: int) -> Any:
-    return ipywidgets.BoundedIntText(value, max=max(value, 999), description=name, **_SNUG)
-
-
-class _Tools:
-    def __init__(self, canvas: _Canvas) -> None:
-        self.canvas, self.capacity = canvas, _number("capacity", canvas.capacity)
-        self.tool = live_input(control("tool", ["move", "add client", "add site"], "move"))
-        self.delete = ipywidgets.Button(description="delete", layout=_SNUG["layout"])
-        traitlets.link((self.tool, "value"), (canvas, "tool"))
-        canvas.observe(self._select, ["selected", "marks"])
-        self.capacity.observe(self._resize, "value")
-        self.delete.on_click(self._delete)
-
-    def _selected_site(self) -> list[float] | None:
-        marks, i = self.canvas.marks, self.canvas.selected
-        return marks[i] if 0 <= i < len(marks) and len(marks[i]) == 3 else None
-
-    def _select(self, change: object) -> None:
-        if site := self._selected_site():
-            self.capacity.max = max(site[2], self.capacity.max)
-            self.capacity.value = site[2]
-
-    def _resize(self, change: object) -> None:
-        self.canvas.capacity = capacity = self.capacity.value
-        if site := self._selected_site():
-            self.canvas.marks = [[*m[:2], capacity] if m is site else m for m in self.canvas.marks]
-
-    def _delete(self, button: object) -> None:
-        gone, self.canvas.selected = self.canvas.selected, -1
-        self.canvas.marks = [mark for i, mark in enumerate(self.canvas.marks) if i != gone]
-
-# %% ../../../nbs/view/explaining/editor.ipynb #7d4ce52e
-class _Desk(_Tools):
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(_canvas(instance))
-        self.k, self.p = _number("k", instance.k), _number("p", instance.p)
-        self.soft = ipywidgets.Checkbox(instance.soft, description="soft", indent=False, **_SNUG)
-        self.save = ipywidgets.Button(description="save as", layout=_SNUG["layout"])
-        self.file = ipywidgets.Text("drawing.json", layout={"width": "150px"})
-        self.saved, self.written = ipywidgets.HTML(), set[Path]()
-        rows = [
-            [self.tool, self.delete],
-            [self.k, self.p, self.capacity, self.soft],
-            [self.save, self.file, self.saved],
-        ]
-        top, numbers, saving = (ipywidgets.HBox(r, layout={"flex_flow": "row wrap"}) for r in rows)
-        width = {"flex": "2 1 400px", "max_width": "560px"}
-        self.view = ipywidgets.VBox([top, numbers, self.canvas, saving], layout=width)
-
-    def drawing(self) -> tuple[Marks, Marks, int, int, bool]:
-        clients, sites = ([m for m in self.canvas.marks if len(m) == size] for size in (2, 3))
-        return clients, sites, self.k.value, self.p.value, self.soft.value
-
 # %% ../../../nbs/view/explaining/editor.ipynb #09efcac9
 class Editor:
     "A drawing to edit in JupyterLab, starting from an instance of points in the plane."
 
     def __init__(self, instance: Instance) -> None:
-        self._desk = desk = _Desk(instance)
+        self._desk = desk = _desk(instance)
+        self._saved, self._written = ipywidgets.HTML(), set[Path]()
         self._screen, self._verdict = Screen(), ipywidgets.HTML().add_class("capkc-verdict")
         self._stage = live_input(control("stage", Steps(["assignment"]), "assignment"))
         self._run()
-        desk.canvas.observe(self._run, "marks")
-        for widget in desk.k, desk.p, desk.soft:
-            widget.observe(self._run, "value")
+        desk.observe(self._run, "drawing")
         self._stage.observe(self._show, "value")
-        desk.save.on_click(lambda button: _save_from(desk, self))
+        desk.on_msg(lambda widget, request, buffers: _save_for(self, **request))
+        left = ipywidgets.VBox(
+            [desk, self._saved], layout={"flex": "2 1 400px", "max_width": "560px"}
+        )
         right = ipywidgets.VBox(
             [self._verdict, self._stage, self._screen.view], layout={"flex": "3 1 500px"}
         )
-        self._view = ipywidgets.HBox([desk.view, right], layout={"flex_flow": "row wrap"})
+        self._view = ipywidgets.HBox(
+            [left, right], layout={"flex_flow": "row wrap", "grid_gap": "12px"}
+        )
 
     @property
     def instance(self) -> Instance:
         "The drawing as it is now."
-        return drawn(*self._desk.drawing())
+        return drawn(*_parts(self._desk.drawing))
 
     def save(self, path: str | Path) -> None:
         "Write the drawing to a file that `capkc.read` opens, with its `k` and `p`."
-        write_drawing(*self._desk.drawing(), Path(path))
+        write_drawing(*_parts(self._desk.drawing), Path(path))
 
     def _run(self, change: object = None) -> None:
         self._explanation, self._verdict.value = _judged(self)
@@ -285,13 +278,15 @@ def _judged(editor: Editor) -> tuple[Explanation | None, str]:
         return None, f"<b>No answer:</b> {escape(str(error))}."
 
 
-def _save_from(desk: _Desk, editor: Editor) -> None:
-    path = Path(desk.file.value)
+def _save_for(editor: Editor, file: str, drawing: dict[str, Any]) -> None:
+    path = Path(file)
     try:
-        if path.exists() and path not in desk.written:
+        if not file.strip():
+            raise InvalidInput("the file needs a name")
+        if path.exists() and path not in editor._written:
             raise InvalidInput(f"{path} exists: choose another name")
-        editor.save(path)
-        desk.written.add(path)
-        desk.saved.value = escape(f"Saved {path}.")
+        write_drawing(*_parts(drawing), path)
+        editor._written.add(path)
+        editor._saved.value = escape(f"Saved {path}.")
     except (CapkcError, OSError) as error:
-        desk.saved.value = escape(f"Not saved: {error}.")
+        editor._saved.value = escape(f"Not saved: {error}.")
