@@ -17,7 +17,7 @@ from capkc.solver.answers.assignment import comes_whole
 from capkc.solver.ground import tables
 from capkc.solver.ground.tables import net_around
 from capkc.solver.proofs.climb import Prover, nearest_site_bound
-from capkc.solver.proofs.exact import branch_and_cut
+from capkc.solver.proofs.exact import Tree
 from capkc.solver.proofs.patterns import branch_and_price
 from capkc.solver.proofs.weights import find_weights, reach, too_few_seats, weighed
 from capkc.solver.question import Ask, all_links
@@ -132,7 +132,7 @@ def test_each_tree_alone_says_yes_at_the_optimum_and_no_below(I):
     links = finish(plan.ground_of(I).all_links(links.r, None))
     for r in optimum, math.nextafter(optimum, -1):
         Q = links.question(Ask(r, I.k, I.p))
-        tree = branch_and_price(Q) if comes_whole(I) else branch_and_cut(Q, [])
+        tree = branch_and_price(Q) if comes_whole(I) else Tree().search(Q)
         assert (finish(tree) is not None) == (r == optimum)
 
 
@@ -142,7 +142,7 @@ def test_the_tree_of_covers_says_yes_at_the_optimum_and_no_below(I, everyone):
     I = I.replace(capacity=None, **{"outliers": 0} if everyone else {})
     optimum, links = solvable(I), all_links(I)
     for r in optimum, math.nextafter(optimum, -1):
-        found = finish(branch_and_cut(links.question(Ask(r, I.k, I.p)), []))
+        found = finish(Tree().search(links.question(Ask(r, I.k, I.p))))
         assert (found is not None) == (r == optimum)
 
 

@@ -55,12 +55,11 @@ def _proofs(record: Record, ground: Ground, check: Callable[[], None]) -> Steps[
     while record.cost == math.inf:  # the search's own tree will decide
         time.sleep(0.01)
         yield 0
-    climb = chain(prover.scale(), prover.relax()) if is_small(I) else prover.ladder()
-    trees = prover.branch()
+    ladder, trees = prover.ladder(), prover.branch()
     if record.varies != "r" and (yield from ground.count_links(record.ask(1).r)) < _FEW_LINKS:
-        yield from within(prover.ladder(), _FIRST_RUNGS)
+        yield from within(ladder, _FIRST_RUNGS)
         yield from within(trees, _FIRST_TREES)
-    yield from climb
+    yield from chain(prover.scale(), prover.relax()) if is_small(I) else ladder
     yield from within(trees, 500)
     if not guaranteed(record) and I.n_clients * I.n_facilities <= MAX_MATRIX_ENTRIES / 20:
         with suppress(InvalidInput):

@@ -20,7 +20,7 @@ from .packing import Packing
 from .start import greedy, padded
 from ..flow import SERVED, max_flow
 from ..ground.tables import Ground, Net, is_small, least_of_each
-from ..proofs.hall import Clients
+from ..proofs.exact import Tree
 from ..proofs.patterns import Found, decide
 from ..question import LINK_WORK, Ask, Links, Question, capacities_bind, grouped
 from ..record import Record
@@ -315,11 +315,11 @@ class Search(_Cycles):
         yield from self._offer(judge(self.record, self.ground, self.sites, r))
 
     def _trees(self) -> Steps[None]:
-        record, links, sets = self.record, None, list[Clients]()
+        record, links, cuts = self.record, None, Tree()
         while record.lower_bound < (cost := record.cost):
             if (links := (yield from self.ground.all_links(record.ask(cost).r, links))) is None:
                 return
-            tree = decide(links.question(record.ask(cost)), comes_whole(self.instance), sets)
+            tree = decide(links.question(record.ask(cost)), comes_whole(self.instance), cuts)
             while record.cost == cost > record.lower_bound:
                 ended, found = yield from within(tree, 1e-9)
                 if ended and found is None:

@@ -14,6 +14,7 @@ from ...model.distances import Points
 from ..answers.assignment import answer, comes_whole
 from ..ground.tables import Ground, Net, net_around, singles
 from .bounds import WholeLP
+from .exact import Tree
 from .hall import Clients, Threshold
 from .patterns import decide
 from .weights import Reach, dot, find_weights, reach, too_few_seats, weighed
@@ -261,12 +262,10 @@ class Prover(_Linked):
 
     def branch(self) -> Steps[None]:
         "Raise the bound to the optimum, unless the links are too many."
-        record, share = self.record, 0.25
+        record, share, cuts = self.record, 0.25, Tree(self._sets)
         while links := (yield from self._relinked()):
             cost, work = self._between(record.cost, 1 if record.varies == "p" else share), 0.0
-            tree = decide(
-                links.question(record.ask(cost)), comes_whole(record.instance), self._sets
-            )
+            tree = decide(links.question(record.ask(cost)), comes_whole(record.instance), cuts)
             try:
                 while cost <= record.cost:
                     work += (step := next(tree))

@@ -4,6 +4,7 @@
 __all__ = ['Certificate', 'certify', 'new_highs', 'Program']
 
 # %% ../../../nbs/solver/proofs/linear.ipynb #c6f1e21d
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import highspy
@@ -58,7 +59,7 @@ class _Rows:
         self._duals: Floats = np.zeros(0)
         self._loaded = np.zeros(0, dtype=int)  # the rows that HiGHS has, in its order
         self._lasting, self._columns = len(b), np.arange(len(c), dtype=np.int32)
-        self._highs = new_highs()
+        self._highs, self._edition = new_highs(), 0  # it goes up when those rows change
         self._highs.addVars(len(c), self.low, high)
         self._highs.changeColsCost(len(c), self._columns, -c)
 
@@ -75,7 +76,7 @@ class _Rows:
         "Hand these rows to HiGHS."
         A, free = self.A[rows], np.full(len(rows), -np.inf)
         self._highs.addRows(len(rows), free, self.b[rows], A.nnz, A.indptr, A.indices, A.data)
-        self._loaded = np.concatenate([self._loaded, rows])
+        self._loaded, self._edition = np.concatenate([self._loaded, rows]), self._edition + 1
         self._duals = np.concatenate([self._duals, np.zeros(len(rows))])
 
 # %% ../../../nbs/solver/proofs/linear.ipynb #1da0cb14
@@ -97,10 +98,21 @@ class _Lazy(_Rows):
         slack &= self._loaded >= self._lasting
         self._highs.deleteRows(int(slack.sum()), np.flatnonzero(slack))
         self._loaded, self._duals = self._loaded[~slack], self._duals[~slack]
+        self._edition += int(slack.any())
         keep = np.ones(len(self.b), dtype=bool)
         keep[self._lasting : -_SPARE_ROWS] = False
         keep[self._loaded] = True
         self.A, self.b, self._loaded = self.A[keep], self.b[keep], keep.cumsum()[self._loaded] - 1
+
+    def bookmark(self) -> Callable[[], None]:
+        "A function that brings back the present basis, unless HiGHS has other rows by then."
+        edition, basis = self._edition, self._highs.getBasis()
+
+        def restore() -> None:
+            if edition == self._edition:
+                self._highs.setBasis(basis)
+
+        return restore
 
 # %% ../../../nbs/solver/proofs/linear.ipynb #0f4336aa
 class Program(_Lazy):

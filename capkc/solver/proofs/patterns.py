@@ -12,8 +12,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from ...model.checks import Floats, Ints
 from ..compiled import Grid, inner, kernel
-from .exact import branch_and_cut
-from .hall import Clients
+from .exact import Tree
 from .linear import new_highs
 from .weights import least_weight
 from ..question import ROOM, Question, capacities_bind
@@ -264,9 +263,9 @@ def branch_and_price(Q: Question) -> Steps[Found | None]:
     return None
 
 # %% ../../../nbs/solver/proofs/patterns.ipynb #28ac3f4d
-def decide(Q: Question, whole: bool, sets: list[Clients]) -> Steps[Found | None]:
-    "A solution of `Q`, or `None`, which proves that there is none. `sets` are shared Hall sets."
-    cutting = branch_and_cut(Q, sets)
+def decide(Q: Question, whole: bool, tree: Tree) -> Steps[Found | None]:
+    "A solution of `Q`, or `None`, which proves that there is none."
+    cutting = tree.search(Q)
     if not whole or not capacities_bind(Q):
         return None if (sites := (yield from cutting)) is None else Found(sites)
     pricing = branch_and_price(Q)
