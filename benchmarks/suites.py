@@ -179,13 +179,14 @@ def tsplib(options: Options) -> Rows:
 
 
 def maps(options: Options) -> Rows:
-    outcomes = [measure(case, "auto", 10) for case in options.some(real.maps(options.data))]
-    ratios = [outcome.ratio for outcome in outcomes]
+    some = options.some(real.maps(options.data))
+    makers = (partial(Case, *case) for case in some)
+    ratios, seconds, peaks = zip(*(measure_apart(make, 10) for make in makers), strict=True)
     yield (
         f"`auto`, 10 s, {len(ratios)} problems on real maps of 1,248 to 15,112 places",
         "radius / bound: median 1.04, worst 1.08",
         f"median {median(ratios):.3f}, worst {max(ratios):.3f}; "
-        f"took at most {max(o.seconds for o in outcomes):.1f} s",
+        f"{max(peaks):,.0f} MB; took at most {max(seconds):.1f} s",
     )
 
 
