@@ -391,3 +391,24 @@ def test_the_published_cases(data):
         I = read(folder / case.file, *sites, k=2, **settled.get(case.file, {}))
         radius = solve(I).radius
         assert radius == pytest.approx(case.radius, rel=case.relative_tolerance), case.file
+
+
+@pytest.mark.parametrize("comment", ["// mine\n", "/* two\nlines */ // and a third\n"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"durations": [[0, 1], [1, 0]]}',
+        '{"capkc drawing": 1, "k": 1, "p": 1, "soft": false, '
+        '"clients": [[0, 0]], "sites": [[1, 0, 1]]}',
+        '{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {}, '
+        '"geometry": {"type": "Point", "coordinates": [10, 60]}}]}',
+    ],
+)
+def test_a_comment_in_json_is_named(tmp_path, comment, content):
+    path = tmp_path / "file.json"
+    path.write_text(content)
+    assert read(path).n_clients
+    for text, column in (comment + content, 1), ("{" + comment + content[1:], 2):
+        path.write_text(text)
+        with pytest.raises(InvalidInput, match=f"line 1, column {column} .* the comment"):
+            read(path)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .file import File
+from .geojson import is_json, parsed
 from ..saving import save
 from ...model.errors import InvalidInput
 from ...model.instance import Instance
@@ -40,21 +41,17 @@ def write_drawing(clients: Marks, sites: Marks, k: int, p: int, soft: bool, path
 
 # %% ../../../nbs/io/formats/drawing.ipynb #eee4b391
 def is_drawing(file: File) -> bool:
-    return (
-        file.start.lstrip().startswith("{")
-        and f'"{_MARK}"' in file.text
-        and '"features"' not in file.text
-    )
+    return is_json(file) and f'"{_MARK}"' in file.text and '"features"' not in file.text
 
 
 def read_drawing(file: File) -> Instance:
     "The instance in a drawing, with its own `k`, `p` and `soft`."
+    content = parsed(file.text, file.source)
     try:
-        content = json.loads(file.text)
         if (version := content[_MARK]) != _VERSION:
             raise InvalidInput(f"it is a drawing of version {version!r:.20}, not 1: upgrade capkc")
         return drawn(*(content[key] for key in ("clients", "sites", "k", "p", "soft")))
     except KeyError as error:
         raise InvalidInput(f"{file.source}: the drawing has no {error}") from None
-    except (ValueError, TypeError, RecursionError) as error:
+    except (ValueError, TypeError) as error:
         raise InvalidInput(f"{file.source}: {error}") from None

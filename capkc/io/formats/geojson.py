@@ -22,8 +22,9 @@ from ...model.geography import DEGREES, geo_library, points_of
 
 # %% ../../../nbs/io/formats/geojson.ipynb #be31b019
 def is_json(file: File) -> bool:
-    "Whether a file begins as JSON does."
-    return bool(re.match(r"\s*(\{|\[\s*[\[{])", file.start)) or '"FeatureCollection"' in file.start
+    "Whether a file begins as JSON does, perhaps after comments, which `parsed` then refuses."
+    opening = r'\s*(\{|\[\s*[\[{])|(?>\s*(//.*|/\*[\s\S]*?\*/))++\s*\{\s*"'
+    return bool(re.match(opening, file.start)) or '"FeatureCollection"' in file.start
 
 
 def parsed(text: str, source: str) -> Any:
@@ -31,8 +32,9 @@ def parsed(text: str, source: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
+        why = "delete the comment" if text.startswith(("//", "/*"), error.pos) else error.msg
         raise InvalidInput(
-            f"{source}, line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}"
+            f"{source}, line {error.lineno}, column {error.colno} is not valid JSON: {why}"
         ) from None
     except (RecursionError, ValueError):
         raise InvalidInput(
