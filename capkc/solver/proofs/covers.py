@@ -81,6 +81,7 @@ def program_for(Q: Question, sets: list[Clients]) -> Steps[tuple[WholeLP | Cover
     "A program, and a value that some whole point of it reaches if `Q` has a solution."
     T = Threshold.of(Q)
     yield 5 + T.reach.nnz / 2000
+    # Stricter than `capacities_bind`: a site that is a hair too small cannot replace another.
     if (np.minimum(T.reach @ Q.demand, Q.demand.sum()) <= Q.L + Q.tiny).all():
         everyone = 0 <= T.demand.sum() - T.p < T.demand.min()
         counts = yield from _strike_out(T, everyone)

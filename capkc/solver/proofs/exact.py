@@ -80,9 +80,9 @@ class _Nodes:
         if part.any():
             u = self.history.choose(part)
             children = _children(low, high, u, y[u], value)
-            return [later._replace(restore=lp.bookmark()) for later in children[:-1]] + children[
-                -1:
-            ]
+            if len(children) == 2:  # the first has to wait
+                children[0] = children[0]._replace(restore=lp.bookmark())
+            return children
         sites = np.repeat(np.arange(T.m), np.rint(y).astype(int))
         if len(sites) <= T.k and (yield from max_flow(Q, sites)).tally[SERVED] >= Q.p:
             return sites

@@ -151,7 +151,8 @@ class Program(_Lazy):
 
     def refutes(self, goal: int) -> Steps[bool]:
         "Whether a certificate puts the value below `goal`. If not, `x` is optimal."
-        for floor in [goal - 1e-3] * self.hasty + [-np.inf]:
+        floors = [goal - 1e-3, -np.inf] if self.hasty else [-np.inf]
+        for floor in floors:
             if (value := (yield from self.solve(floor))) < goal and self.certificate().most < goal:
                 return True
             if value >= goal:
